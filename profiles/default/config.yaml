@@ -1,4 +1,4 @@
-# Snakemake looks for profiles beside the Snakefile, hence the link to this folder there.
+# Snakemake finds this profile by itself, because its folder stands beside the Snakefile.
 cores: all
 # Outputs are written atomically, so a job that was cut off simply runs again.
 rerun-incomplete: true
