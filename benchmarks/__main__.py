@@ -12,8 +12,8 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.timing import measure
-from simverdict.studies.files import write_table
-from simverdict.studies.notebooks import refresh
+from simverdict.studies.engine.files import write_table
+from simverdict.studies.pages.refresh import refresh
 
 RESULTS = Path("benchmarks/results.csv")
 MODULES = {

@@ -16,7 +16,7 @@ from benchmarks.peers import ciw_waits, numpy_mean_sojourns, simpy_waits
 from benchmarks.timing import Measurement, race
 from simverdict._types import FloatArray
 from simverdict.queues import Exponential, theory, waiting_times
-from simverdict.studies.laboratory import Laboratory
+from simverdict.studies.engine.laboratory import Laboratory
 
 LOADS = (0.96, 0.98, 1.0, 1.02, 1.04)
 

@@ -30,6 +30,7 @@ parts:
     chapters:
       - file: notebooks/command
       - file: api
+      - file: codes
       - file: workflow
       - file: notebooks/benchmarks
       - file: bibliography

@@ -7,7 +7,8 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from simverdict._errors import InputError
+from simverdict._messages import InputError
+from simverdict._spelling import named
 from simverdict._types import Seed
 
 MAX_RESAMPLES = 10_000_000
@@ -19,14 +20,18 @@ def check_number(name: str, value: object) -> float:
     with suppress(OverflowError):
         if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
             return float(value)
-    raise InputError(f"{name} must be a finite number, not {value!r}.")
+    raise InputError(
+        f"{named(name)} must be a finite number, not {value!r}.", code="invalid_option", option=name
+    )
 
 
 def check_positive(name: str, value: object) -> float:
     """Return ``value`` as a float above zero."""
     number = check_number(name, value)
     if number <= 0:
-        raise InputError(f"{name} must be above zero, not {number:g}.")
+        raise InputError(
+            f"{named(name)} must be above zero, not {number:g}.", code="invalid_option", option=name
+        )
     return number
 
 
@@ -35,26 +40,46 @@ def check_probability(name: str, value: object) -> float:
     number = check_number(name, value)
     if not 0 < number < 1:
         hint = f" For {number:g}%, write {number / 100:g}." if 1 < number < 100 else ""
-        raise InputError(f"{name} must lie strictly between 0 and 1, not {number:g}.{hint}")
+        raise InputError(
+            f"{named(name)} must lie strictly between 0 and 1, not {number:g}.{hint}",
+            code=("invalid_option"),
+            option=name,
+        )
     return number
 
 
 def check_count(name: str, value: object, *, minimum: int = 1, maximum: int | None = None) -> int:
     """Return ``value`` as an int within the limits."""
     if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputError(f"{name} must be a whole number, not {value!r}.")
+        raise InputError(
+            f"{named(name)} must be a whole number, not {value!r}.",
+            code="invalid_option",
+            option=name,
+        )
     count = int(value)
     if count < minimum:
-        raise InputError(f"{name} must be at least {minimum:,}, not {count:,}.")
+        raise InputError(
+            f"{named(name)} must be at least {minimum:,}, not {count:,}.",
+            code=("invalid_option"),
+            option=name,
+        )
     if maximum is not None and count > maximum:
-        raise InputError(f"{name} must be at most {maximum:,}, not {count:,}.")
+        raise InputError(
+            f"{named(name)} must be at most {maximum:,}, not {count:,}.",
+            code=("invalid_option"),
+            option=name,
+        )
     return count
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     """Return ``value`` if it is one of ``choices``."""
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(choices)}; not {value!r}.")
+        raise InputError(
+            f"{named(name)} must be one of {', '.join(choices)}; not {value!r}.",
+            code=("invalid_option"),
+            option=name,
+        )
     return value
 
 
@@ -64,5 +89,8 @@ def as_generator(rng: Seed) -> np.random.Generator:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
         raise InputError(
-            f"rng must be a whole number from 0 up, a numpy Generator or None, not {rng!r}."
+            f"{named('rng')} must be a whole number from 0 up, a numpy Generator or None, not "
+            f"{rng!r}.",
+            code=("invalid_option"),
+            option=("rng"),
         ) from error

@@ -1,26 +1,55 @@
 """What every result object can do."""
 
+import copy
 import dataclasses
 import html
 import math
+import os
 from collections.abc import Mapping
-from typing import Any
+from importlib import import_module
+from types import ModuleType
+from typing import Any, ClassVar, Self
 
 import numpy as np
+
+from simverdict._messages import Caution
+from simverdict._origin import Origin
 
 
 class Result:
     """Base of the frozen dataclasses that the library returns.
 
-    Subclasses write ``__str__``. A field whose name starts with an underscore holds data for the
-    plots, and stays out of ``to_dict``.
+    A subclass names, as ``_view``, the package of ``reporting`` that presents it. A field whose
+    name starts with an underscore holds data for the plots, and stays out of ``to_dict``.
     """
 
+    _view: ClassVar[str]
+    _origin = Origin()
+    warnings: tuple[Caution, ...]
+
+    def __str__(self) -> str:
+        words = _reporting(f"{self._view}.text").describe(self)
+        return "\n".join([*words.lines, *(f"Warning: {warning}" for warning in self.warnings)])
+
     def to_dict(self) -> dict[str, Any]:
-        """The attributes by name, ready for strict JSON: an infinite value becomes None."""
+        """The attributes by name, and ``warning_codes``. For strict JSON, infinity is None."""
         return dict(_plain(self))
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write one self-contained HTML page, as the command's ``--report`` does."""
+        _reporting("page").write_page(self, path)
+
+    def _plot(self, ax: object, **options: object) -> Any:
+        return _reporting(f"{self._view}.plots").plot(self, ax, **options)
+
+    def _with_origin(self, origin: Origin) -> Self:
+        """A copy that knows its files, and has the reader's doubts ahead of its own warnings."""
+        result = copy.copy(self)
+        own = [warning for warning in self.warnings if warning not in origin.warnings]
+        vars(result).update(_origin=origin, warnings=(*origin.warnings, *own))
+        return result
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         # IPython would otherwise keep the dataclass's repr, with every digit, as the plain text.
         return {"text/plain": str(self)}
 
@@ -31,10 +60,20 @@ class Result:
         return f'<div class="simverdict-result tex2jax_ignore mathjax_ignore">{lines}</div>'
 
 
+def _reporting(module: str) -> ModuleType:
+    """The one way up from a result to ``reporting``, which imports the results."""
+    return import_module(f"simverdict.reporting.{module}")
+
+
 def _plain(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
         names = (field.name for field in dataclasses.fields(value))
-        return {name: _plain(getattr(value, name)) for name in names if not name.startswith("_")}
+        fields = {name: _plain(getattr(value, name)) for name in names if not name.startswith("_")}
+        if isinstance(value, Result):
+            fields["warning_codes"] = [warning.code for warning in value.warnings]
+        return fields
+    if isinstance(value, Caution):
+        return str(value)
     if isinstance(value, np.ndarray | np.generic):
         return _plain(value.tolist())
     if isinstance(value, Mapping):

@@ -57,7 +57,7 @@ def test_a_failed_run_leaves_the_old_report_and_no_other_file(run, waits, save, 
     assert run("mean waits.csv --report out.html") == (
         2,
         "",
-        "Error: Cannot write out.html: No space left on device.\n",
+        "Error: Cannot write out.html: No space left on device. [cannot_write]\n",
     )
     assert contents() == before
 

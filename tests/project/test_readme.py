@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from simverdict.studies.rates import one_row
+from simverdict.studies.engine.rates import one_row
 
 ROOT = Path(__file__).parents[2]
 README = (ROOT / "README.md").read_text()

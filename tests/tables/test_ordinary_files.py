@@ -47,7 +47,7 @@ def test_a_pattern_leaves_out_the_mean_of_the_replicates():
 
 def test_a_pattern_over_two_responses_is_refused():
     table = wide(sim_lost_1=MODEL[:, 0], sim_lost_2=MODEL[:, 1])
-    with pytest.raises(sv.InputError, match=r"one response.*'sim\*'"):
+    with pytest.raises(sv.InputError, match=r"one response.*simulated=.sim\*"):
         sv.read_runs(text(table), real="real", simulated="sim*")
 
 
@@ -66,7 +66,7 @@ def test_a_simulated_yes_or_no_is_not_a_replicate_number():
 
 def test_blocks_under_an_unknown_heading_are_pointed_out():
     log = {"kierros": np.repeat([1, 2], 15), "wait": np.tile(MODEL.ravel(), 2)}
-    assert "--replicate kierros" in sv.read_series(text(log), "wait").notes[-1]
+    assert 'replicate="kierros"' in sv.read_series(text(log), "wait").notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -143,8 +143,8 @@ def test_the_heading_of_an_unnamed_series_is_no_value():
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        ("day,real,sim\n1,1,2\n2,3,5\n,4,7", "--last-line 3"),
-        ("day,k,real,sim\n1,a,1,2\n1,a,1,5", "--replicate"),
+        ("day,real,sim\n1,1,2\n2,3,5\n,4,7", "last_line=3"),
+        ("day,k,real,sim\n1,a,1,2\n1,a,1,5", "replicate="),
         ("day,real,sim\n1,3 s,2 s\n2,4 s,5 s", 'line 2, column "real"'),
     ],
 )

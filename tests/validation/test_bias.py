@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import simverdict as sv
+from simverdict.stats.skewed_mean import mean_bounds
 from simverdict.validation import bias
 
 
@@ -36,7 +37,7 @@ def test_coverage_under_skew_heavy_tails_and_wrong_variance(law, factor):
     noise = law.rvs((4000, 10, 6), random_state=1) - law.mean()
     simulated = factor * noise[..., 1:]
     skewness = bias.implied_skewness(simulated, np.full(10, 5))
-    bounds = bias.mean_bounds(noise[..., 0] - simulated.mean(axis=-1), 0.1, skewness)
+    bounds = mean_bounds(noise[..., 0] - simulated.mean(axis=-1), 0.1, skewness)
     assert 0.88 < np.mean((bounds.low <= 0) & (bounds.high >= 0)) < 0.97
 
 

@@ -9,8 +9,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import simverdict as sv
-from simverdict.validation.options import METHODS
-from simverdict.validation.result import PLOT_KINDS
+from simverdict.validation.methods.options import METHODS
+from simverdict.validation.results import PLOT_KINDS
 
 
 def drawn(result, **options):
@@ -62,6 +62,7 @@ def test_not_rejected_is_not_called_valid(make_runs):
 def test_dictionary_keys_are_the_attributes(make_runs):
     result = sv.validate(*make_runs(), tolerance=1, rng=1)
     plain = json.loads(json.dumps(result.to_dict(), allow_nan=False))
+    assert plain.pop("warning_codes") == [warning.code for warning in result.warnings]
     for key, value in plain.items():
         attribute = list(result.warnings) if key == "warnings" else getattr(result, key)
         assert value == (dataclasses.asdict(attribute) if isinstance(value, dict) else attribute)

@@ -19,12 +19,20 @@ TABLE = "data/results/generators.csv"
 class Project:
     def __init__(self, folder):
         self.folder = folder
-        for name in ("src", "workflow", "data", "figures", "notebooks", "book", "benchmarks"):
+        for name in (
+            "src",
+            "workflow",
+            "data",
+            "figures",
+            "notebooks",
+            "book",
+            "benchmarks",
+            "profiles",
+        ):
             ignore = shutil.ignore_patterns("_build")
             shutil.copytree(ROOT / name, folder / name, symlinks=True, ignore=ignore)
         for name in ("Snakefile", "requirements.lock", "environment.yml"):
             shutil.copy2(ROOT / name, folder)
-        (folder / "profiles").symlink_to("workflow/profiles")
         self.environment = os.environ | {"PYTHONPATH": str(folder / "src")}
         self.environment.pop("SIMVERDICT_DATA", None)
 
@@ -114,7 +122,7 @@ def test_a_fresh_clone_recomputes_and_an_edit_reruns_only_its_dependants(project
     assert simulated == {"kbg1996"}
     assert {"draw_kbg1996", "summarise_comparison", "book"} <= rules
     assert "summarise_kim" not in rules
-    assert after_editing("validation/_six_statistics.py")[1] == studies - {
+    assert after_editing("validation/methods/bootstrap/_six_statistics.py")[1] == studies - {
         "kbg1996",
         "kim",
         "single_run",

@@ -34,7 +34,7 @@ rule notebook:
     message:
         "Running the notebook {wildcards.name}"
     shell:
-        "python -m simverdict.studies.notebooks {input.notebook} >{log} 2>&1"
+        "python -m simverdict.studies.pages.refresh {input.notebook} >{log} 2>&1"
 
 
 rule book:

@@ -37,7 +37,7 @@ if BANK_DATA:
     rule simulate_call_centre:
         input:
             months=BANK_LOG,
-            code=numerical_code("call_centre.__main__"),
+            code=code("call_centre.__main__"),
         output:
             shard=f"{WORK}/shards/call_centre/part{{part}}.pickle",
         log:
@@ -62,7 +62,7 @@ if BANK_DATA:
     use rule summarise as summarise_call_centre with:
         input:
             shards=BANK_SHARDS,
-            code=numerical_code("steps", "call_centre.summarise"),
+            code=code("engine.steps", "call_centre.summarise"),
         output:
             tables=BANK_TABLES,
         log:
@@ -74,7 +74,7 @@ if BANK_DATA:
 use rule draw as draw_call_centre with:
     input:
         tables=BANK_TABLES,
-        code=code("steps", "call_centre.figures"),
+        code=code("engine.steps", "call_centre.figures"),
     output:
         figures=figures(
             "call_centre", "call_centre_verdicts", "call_centre_days", "call_centre_breakdown"

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from simverdict.studies.blocks import shard_ranges
-from simverdict.studies.sources import notebook_imports, source_files
+from simverdict.studies.engine.blocks import shard_ranges
+from simverdict.studies.engine.sources import notebook_imports, source_files
 
 OUTPUT = Path(config["output"])
 WORK = Path("build") if OUTPUT == Path(".") else OUTPUT
@@ -20,20 +20,23 @@ os.environ.update(PATH=os.pathsep.join([str(Path(sys.executable).parent), *os.ge
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 
-def code(*modules, without=()):
+def code(*modules):
     """The source files behind these modules of simverdict.studies, and the lock."""
-    return library_code([f"simverdict.studies.{module}" for module in modules], without)
+    return library_code([f"simverdict.studies.{module}" for module in modules])
 
 
-def library_code(modules, without=()):
-    paths = source_files(modules, without=without)
+def library_code(modules):
+    paths = source_files(modules)
     return [os.path.relpath(path) for path in paths] + ["requirements.lock"]
 
 
 def notebook_code(wildcards):
     imported = notebook_imports(Path("notebooks", f"{wildcards.name}.ipynb"))
     command = ["simverdict.cli"] if wildcards.name in RUN_THE_COMMAND else []
-    return library_code(["simverdict.studies.notebooks", *imported, *command])
+    # Results find their views by name, which no scan of imports can follow.
+    views = files_under("src/simverdict/reporting", "**/*.py") if command or "simverdict" in imported else []
+    modules = [view.removeprefix("src/").removesuffix(".py").replace("/", ".") for view in views]
+    return library_code(["simverdict.studies.pages.refresh", *imported, *command, *modules])
 
 
 def notebook_tables(wildcards):
@@ -42,11 +45,6 @@ def notebook_tables(wildcards):
 
 def files_under(folder, pattern):
     return sorted(str(path) for path in Path(folder).glob(pattern))
-
-
-def numerical_code(*modules):
-    """As code(), less the text and plots of result objects, which change no number."""
-    return code(*modules, without=("simverdict.reporting",))
 
 
 def shards(study):

@@ -5,7 +5,7 @@ use rule summarise as summarise_comparison with:
         + rules.summarise_kcb2001.output.tables
         + rules.summarise_kim.output.tables
         + files_under("data/published", "*.csv"),
-        code=numerical_code("steps", "comparison.summarise"),
+        code=code("engine.steps", "comparison.summarise"),
     output:
         tables=results("comparison", "claims"),
     log:
@@ -17,7 +17,7 @@ use rule summarise as summarise_comparison with:
 use rule draw as draw_comparison with:
     input:
         tables=results("comparison"),
-        code=code("steps", "comparison.figures"),
+        code=code("engine.steps", "comparison.figures"),
     output:
         figures=figures("comparison", "comparison"),
     log:

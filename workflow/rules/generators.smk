@@ -1,7 +1,7 @@
 use rule summarise as summarise_generators with:
     input:
         shards=shards("generators"),
-        code=numerical_code("steps", "generators.summarise"),
+        code=code("engine.steps", "generators.summarise"),
     output:
         tables=results("generators"),
     log:
@@ -13,7 +13,7 @@ use rule summarise as summarise_generators with:
 use rule draw as draw_generators with:
     input:
         tables=rules.summarise_generators.output.tables,
-        code=code("steps", "generators.figures"),
+        code=code("engine.steps", "generators.figures"),
     output:
         figures=figures("generators", "generators"),
     log:

@@ -1,7 +1,7 @@
 use rule summarise as summarise_kbg1996 with:
     input:
         shards=shards("kbg1996") + published("kbg1996"),
-        code=numerical_code("steps", "kbg1996.summarise"),
+        code=code("engine.steps", "kbg1996.summarise"),
     output:
         tables=results(
             "kbg1996_rejections",
@@ -18,7 +18,7 @@ use rule summarise as summarise_kbg1996 with:
 use rule draw as draw_kbg1996 with:
     input:
         tables=rules.summarise_kbg1996.output.tables,
-        code=code("steps", "kbg1996.figures"),
+        code=code("engine.steps", "kbg1996.figures"),
     output:
         figures=figures(
             "kbg1996",

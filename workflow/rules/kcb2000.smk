@@ -1,7 +1,7 @@
 use rule summarise as summarise_kcb2000 with:
     input:
         shards=shards("kcb2000") + published("kcb2000"),
-        code=numerical_code("steps", "kcb2000.summarise"),
+        code=code("engine.steps", "kcb2000.summarise"),
     output:
         tables=results(
             "kcb2000_tables",
@@ -20,7 +20,7 @@ use rule summarise as summarise_kcb2000 with:
 use rule draw as draw_kcb2000 with:
     input:
         tables=rules.summarise_kcb2000.output.tables,
-        code=code("steps", "kcb2000.figures"),
+        code=code("engine.steps", "kcb2000.figures"),
     output:
         figures=figures(
             "kcb2000",

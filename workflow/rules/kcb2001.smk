@@ -1,7 +1,7 @@
 use rule summarise as summarise_kcb2001 with:
     input:
         shards=shards("kcb2001") + published("kcb2001"),
-        code=numerical_code("steps", "kcb2001.summarise"),
+        code=code("engine.steps", "kcb2001.summarise"),
     output:
         tables=results(
             "kcb2001_table1",
@@ -17,7 +17,7 @@ use rule summarise as summarise_kcb2001 with:
 use rule draw as draw_kcb2001 with:
     input:
         tables=rules.summarise_kcb2001.output.tables,
-        code=code("steps", "kcb2001.figures"),
+        code=code("engine.steps", "kcb2001.figures"),
     output:
         figures=figures("kcb2001", "kcb2001_power", "kcb2001_convergence"),
     log:

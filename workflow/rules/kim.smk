@@ -1,7 +1,7 @@
 use rule summarise as summarise_kim with:
     input:
         shards=shards("kim"),
-        code=numerical_code("steps", "kim.summarise"),
+        code=code("engine.steps", "kim.summarise"),
     output:
         tables=results(
             "kim_coverage", "kim_half_widths", "kim_experiments", "kim_trials", "kim_run_lengths"
@@ -15,7 +15,7 @@ use rule summarise as summarise_kim with:
 use rule draw as draw_kim with:
     input:
         tables=rules.summarise_kim.output.tables + published("kim"),
-        code=code("steps", "kim.figures"),
+        code=code("engine.steps", "kim.figures"),
     output:
         figures=figures("kim", "kim_coverage", "kim_half_widths", "kim_batch_rules"),
     log:

@@ -1,7 +1,7 @@
 use rule summarise as summarise_single_run with:
     input:
         shards=shards("single_run"),
-        code=numerical_code("steps", "single_run.summarise"),
+        code=code("engine.steps", "single_run.summarise"),
     output:
         tables=results(
             "single_run_coverage", "single_run_failures", "single_run_warmup", "single_run_curve"
@@ -15,7 +15,7 @@ use rule summarise as summarise_single_run with:
 use rule draw as draw_single_run with:
     input:
         tables=rules.summarise_single_run.output.tables,
-        code=code("steps", "single_run.figures"),
+        code=code("engine.steps", "single_run.figures"),
     output:
         figures=figures(
             "single_run", "single_run_exceedance", "single_run_mean", "single_run_warnings"

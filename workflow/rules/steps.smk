@@ -3,7 +3,7 @@
 
 rule simulate:
     input:
-        code=lambda wildcards: numerical_code("steps", f"{wildcards.study}.simulate"),
+        code=lambda wildcards: code("engine.steps", f"{wildcards.study}.simulate"),
     output:
         shard=f"{WORK}/shards/{{study}}/{{first}}-{{stop}}.pickle",
     log:

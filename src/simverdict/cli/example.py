@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from simverdict._errors import InputError
+from simverdict._messages import InputError
 from simverdict._types import FloatArray
 from simverdict.queues.simulate import waiting_times
 
@@ -35,7 +35,9 @@ def write_examples(folder: Path) -> str:
     for path in new:
         if path.exists() or path.is_symlink():
             raise InputError(
-                f"{path} exists, and is left as it is. Name a new folder: simverdict example FOLDER"
+                f"{path} exists, and is left as it is. Name a new folder: simverdict example "
+                "FOLDER",
+                code="cannot_write",
             )
     written: list[Path] = []
     try:
@@ -46,7 +48,9 @@ def write_examples(folder: Path) -> str:
                 stream.write(data)
         written.clear()
     except OSError as error:
-        raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None
+        raise InputError(
+            f"Cannot write to {folder}: {error.strerror}.", code="cannot_write"
+        ) from None
     finally:
         for path in written:
             path.unlink()

@@ -48,7 +48,11 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
             )
             for name, group in groups.items()
         }
-        command(**instances, **given)
+        try:
+            command(**instances, **given)
+        except EOFError as error:
+            # Typer would take it for an unanswered prompt, and exit as a failed gate does.
+            raise RuntimeError("A file ended early.") from error
 
     grouped.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     grouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}

@@ -7,97 +7,93 @@ import secrets
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from simverdict._atomic import atomic_path
-from simverdict._errors import InputError
+from simverdict._messages import InputError
+from simverdict._origin import Origin
 from simverdict.cli.options import OutputOptions
 from simverdict.cli.reading import STANDARD_INPUT
 from simverdict.cli.terminal import progress, say, tell, write_verbatim
+from simverdict.reporting.target import check_target
 
-# Where the library's sentences name an argument, the command's name the option.
-_AS_OPTIONS = {"give a tolerance": "give --tolerance", "the blocks option": "--blocks"}
+if TYPE_CHECKING:
+    from simverdict._result import Result
+
+GATE_FAILED = 1
+Settings = dict[str, Any]
 
 _log = logging.getLogger("simverdict")
 
 
-@dataclass
 class Job:
-    """One analysis. The command fills in ``result``."""
+    """One analysis. The command draws from ``rng``, and fills in ``result``."""
 
-    seed: int
-    data: Any = None
-    result: Any = None
+    result: "Result"
 
-    def begin(self, stage: str, data: Any) -> None:
+    def __init__(self, seed: int | None) -> None:
+        from simverdict._checks import as_generator
+
+        self.seed = secrets.randbelow(10**9) if seed is None else seed
+        self.rng = as_generator(self.seed)
+        self.origin = Origin()
+        self._untouched = self.rng.bit_generator.state
+
+    def begin(self, stage: str, origin: Origin) -> None:
         """Record what was read, and say what comes next."""
-        self.data = data
+        self.origin = origin
         _log.info(stage)
+
+    @property
+    def drew(self) -> bool:
+        """Whether the result depends on the seed."""
+        return self.rng.bit_generator.state != self._untouched
 
 
 @contextmanager
 def job(output: OutputOptions, inputs: Sequence[str | None]) -> Iterator[Job]:
     """Check the outputs first, let the command work, then write the report and print the answer."""
     if output.seed is not None and output.seed < 0:
-        raise InputError(f"--seed must be a whole number from 0 up, not {output.seed}.")
+        message = f"--seed must be a whole number from 0 up, not {output.seed}."
+        raise InputError(message, code="invalid_option", option="rng")
     if output.report is not None:
-        _check_report_path(output.report, [name for name in inputs if name is not None])
-    work = Job(secrets.randbelow(10**9) if output.seed is None else output.seed)
+        _refuse_overwriting(output.report, [name for name in inputs if name is not None])
+        check_target(output.report)
+    work = Job(output.seed)
     with progress():
-        yield work
+        try:
+            yield work
+        except InputError as error:
+            # What was read often explains why it cannot be used.
+            for note in (*work.origin.notes, *work.origin.warnings):
+                error.add_note(note)
+            raise
+        result = work.result._with_origin(work.origin)
         if output.report is not None:
-            _write_report(output.report, work)
-    remarks = list(work.data.notes)
-    if output.seed is None:
+            _log.info("Drawing the report")
+            from simverdict.reporting.page import write_page
+
+            write_page(result, output.report, work.seed if work.drew else output.seed)
+    remarks = list(work.origin.notes)
+    if output.seed is None and work.drew:
         remarks.append(f"To repeat this result, give --seed {work.seed}")
     if output.report is not None:
         remarks.append(f"Wrote {output.report}")
     if output.json:
-        write_verbatim(sys.stdout, json.dumps(work.result.to_dict(), indent=2, allow_nan=False))
+        write_verbatim(sys.stdout, json.dumps(result.to_dict(), indent=2, allow_nan=False))
         tell("\n".join(remarks))
-        return
-    answer = str(work.result)
-    for phrase, with_option in _AS_OPTIONS.items():
-        answer = answer.replace(phrase, with_option)
-    say("\n".join([answer, "", *remarks]))
-
-
-def _check_report_path(report: Path, inputs: list[str]) -> None:
-    if not report.exists():
-        folder = Path(os.path.realpath(report)).parent
-        if not folder.is_dir():
-            raise InputError(f"Cannot write {report}: there is no folder {report.parent}.")
-        if not os.access(folder, os.W_OK):
-            raise InputError(f"Cannot write {report}: its folder is read-only.")
-        return
-    for name in inputs:
-        with suppress(OSError, ValueError, AttributeError):  # The reader reports a missing input.
-            source = os.fstat(sys.stdin.fileno()) if name == STANDARD_INPUT else Path(name).stat()
-            if os.path.samestat(source, report.stat()):
-                break
     else:
-        if report.is_file() and report.resolve().suffix.lower() in (".html", ".htm"):
-            return
-        raise InputError(f"--report {report} exists and is not an HTML page. Choose another name.")
-    raise InputError(f"--report {report} would overwrite the input. Choose another name.")
+        say("\n".join([str(result), "", *remarks]))
 
 
-def _write_report(report: Path, work: Job) -> None:
-    _log.info("Drawing the report")
-    from simverdict.reporting.page import Input, render
+def _refuse_overwriting(report: Path, inputs: list[str]) -> None:
+    if any(_is_same_file(name, report) for name in inputs):
+        message = f"--report {report} would overwrite the input. Choose another name."
+        raise InputError(message, code="cannot_write")
 
-    inputs = [Input(each.name, each.size, each.sha256) for each in work.data._sources]
-    page = render(
-        work.result,
-        subject=work.data._subject,
-        notes=work.data.notes,
-        inputs=inputs,
-        seed=work.seed,
-    )
-    try:
-        with atomic_path(Path(os.path.realpath(report))) as scratch:
-            scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
-    except OSError as error:
-        raise InputError(f"Cannot write {report}: {error.strerror}.") from None
+
+def _is_same_file(name: str, report: Path) -> bool:
+    with suppress(OSError, ValueError, AttributeError):  # The reader reports a missing input.
+        source = os.fstat(sys.stdin.fileno()) if name == STANDARD_INPUT else Path(name).stat()
+        return os.path.samestat(source, report.stat())
+    return False

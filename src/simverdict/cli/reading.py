@@ -6,33 +6,35 @@ from dataclasses import asdict
 from typing import IO, TYPE_CHECKING, Any
 
 import simverdict as sv
-from simverdict._errors import InputError
+from simverdict._messages import InputError
 from simverdict.cli.options import FormatOptions, RunsOptions, SeriesOptions
 
 if TYPE_CHECKING:
-    from simverdict.tables.file_format import FileFormat
-    from simverdict.tables.runs import Runs
-    from simverdict.tables.series import Series
+    from simverdict.tables.assembly.runs import Runs
+    from simverdict.tables.assembly.series import Series
+    from simverdict.tables.formats.file_format import FileFormat
 
 STANDARD_INPUT = "-"
 
 _log = logging.getLogger("simverdict")
 
 
-def read_runs(data: RunsOptions, formats: FormatOptions) -> "Runs":
+def runs_from(data: RunsOptions, formats: FormatOptions) -> "Runs":
     """The runs that the options describe."""
     arguments = asdict(data)
     names = [arguments.pop("file"), arguments.pop("simulated_file")]
     if names[1] is None and len(formats.sheet or ()) == 2:
         names[1] = names[0]
     if names == [STANDARD_INPUT] * 2:
-        raise InputError("Only one of the two files can be standard input.")
+        raise InputError(
+            "Only one of the two files can be standard input.", code="conflicting_options"
+        )
     files = [_file(name) for name in names if name is not None]
     forms = _formats(formats, len(files))
     return sv.read_runs(*files, file_format=forms[0], simulated_format=forms[-1], **arguments)
 
 
-def read_series(data: SeriesOptions, formats: FormatOptions) -> "Series":
+def series_from(data: SeriesOptions, formats: FormatOptions) -> "Series":
     """The series that the options describe."""
     arguments = asdict(data)
     file = _file(arguments.pop("file"))
@@ -44,7 +46,9 @@ def _file(name: str) -> str | IO[bytes]:
     if name != STANDARD_INPUT:
         return name
     if sys.stdin is None or sys.stdin.isatty():
-        raise InputError("Nothing is piped to standard input. Name a file in place of -.")
+        raise InputError(
+            "Nothing is piped to standard input. Name a file in place of -.", code="no_data"
+        )
     return sys.stdin.buffer
 
 
@@ -54,7 +58,9 @@ def _formats(options: FormatOptions, count: int) -> list["FileFormat"]:
     for name, texts in asdict(options).items():
         option = "--" + name.replace("_", "-")
         if texts and len(texts) not in (1, count):
-            raise InputError(f"Give {option} once, or once for each file.")
+            raise InputError(
+                f"Give {option} once, or once for each file.", code="conflicting_options"
+            )
         for setting, text in zip(settings, (texts or []) * count, strict=False):
             if text != "auto":
                 setting[name] = _whole(option, text) if name.endswith("_line") else text
@@ -65,4 +71,6 @@ def _whole(option: str, text: str) -> int:
     try:
         return int(text)
     except ValueError:
-        raise InputError(f"{option} must be the number of a line, not {text!r}.") from None
+        raise InputError(
+            f"{option} must be the number of a line, not {text!r}.", code="invalid_option"
+        ) from None

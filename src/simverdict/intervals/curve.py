@@ -4,17 +4,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict._checks import check_choice
-from simverdict._errors import InputError
+from simverdict._messages import Caution, InputError
 from simverdict._types import FloatArray
 from simverdict.intervals.auto import auto_limits
-from simverdict.intervals.cycles import measure_precision
 from simverdict.intervals.diagnostics import DRIFT, is_too_short
-from simverdict.intervals.drift import drifts
+from simverdict.intervals.inputs import Values
 from simverdict.intervals.methods import check_level
+from simverdict.intervals.precision.cycles import measure_precision
+from simverdict.intervals.precision.drift import drifts
+from simverdict.intervals.precision.signal import deviations, exceedances
+from simverdict.intervals.precision.warmup import Warmup, cut_run
 from simverdict.intervals.results import ExceedanceCurve
-from simverdict.intervals.series import Values
-from simverdict.intervals.signal import deviations, exceedances
-from simverdict.intervals.warmup import Warmup, read_run
 
 BANDS = ("simultaneous", "pointwise")
 _DEFAULT_THRESHOLDS = 15
@@ -61,7 +61,7 @@ def exceedance_curve(
     """
     check_choice("band", band, BANDS)
     level = check_level(confidence_level)
-    run = read_run(series, warmup)
+    run = cut_run(series, warmup)
     grid = _default_thresholds(run.kept) if thresholds is None else _checked(thresholds)
     each_level = 1 - (1 - level) / len(grid) if band == "simultaneous" else level
     rows, reliable = [], []
@@ -76,8 +76,14 @@ def exceedance_curve(
     warnings = run.warnings
     if not all(reliable):
         warnings += (
-            f"The run is too short for a reliable interval at {reliable.count(False):,} of the "
-            f"{len(grid):,} thresholds. Make it longer, or read the band with caution there.",
+            Caution(
+                (
+                    f"The run is too short for a reliable interval at {reliable.count(False):,} of "
+                    f"the {len(grid):,} thresholds. Make it longer, or read the band with caution "
+                    "there."
+                ),
+                code=("run_too_short"),
+            ),
         )
     return ExceedanceCurve(
         thresholds=grid,
@@ -104,7 +110,15 @@ def _checked(thresholds: ArrayLike) -> FloatArray:
     try:
         grid = np.atleast_1d(np.asarray(thresholds, dtype=np.float64))
     except (TypeError, ValueError) as error:
-        raise InputError(f"thresholds must be a list of numbers: {error}") from error
+        raise InputError(
+            f"thresholds must be a list of numbers: {error}",
+            code="invalid_option",
+            option=("thresholds"),
+        ) from error
     if grid.ndim != 1 or not 1 <= len(grid) <= _MAX_THRESHOLDS or not np.isfinite(grid).all():
-        raise InputError(f"thresholds must be a list of 1 to {_MAX_THRESHOLDS:,} finite numbers.")
+        raise InputError(
+            f"thresholds must be a list of 1 to {_MAX_THRESHOLDS:,} finite numbers.",
+            code=("invalid_option"),
+            option=("thresholds"),
+        )
     return np.unique(grid)

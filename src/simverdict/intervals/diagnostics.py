@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from simverdict.intervals.cycles import Precision, has_few_cycles
+from simverdict._messages import Caution
+from simverdict._spelling import option
+from simverdict.intervals.inputs import extremes
 from simverdict.intervals.methods import Limits, Procedure
-from simverdict.intervals.series import extremes
-from simverdict.intervals.signal import Signal
+from simverdict.intervals.precision.cycles import Precision, has_few_cycles
+from simverdict.intervals.precision.signal import Signal
 
 _LEAST_DF = 3
 # The least effective number of rare values for a proportion, and of all values for a mean.
@@ -20,17 +22,13 @@ _NARROW = 2 / 3
 _RUNS_EXAMINED = 4000
 _CORRELATION_LIMIT = 3.5
 
-DRIFT = (
-    "The series drifts: its level differs between the early and the late part of the run, so it "
-    "may have no steady state. Cut a longer warm-up, or check that the system is stable."
-)
-DEPENDENT_RUNS = (
-    "Successive run lengths are dependent, and this bootstrap assumes that they are not, so the "
-    'interval may be too narrow or too wide. Use method="auto", which allows for it.'
-)
-TOO_NARROW = (
-    "This method misses some of the dependence in the run: its interval is much narrower than "
-    'the cycles imply. Use method="auto".'
+DRIFT = Caution(
+    (
+        "The series drifts: its level differs between the early and the late part of the run, so "
+        "it may have no steady state. Cut a longer warm-up, or check that the system is stable."
+    ),
+    code=("drift"),
+    option=("warmup"),
 )
 
 
@@ -39,7 +37,7 @@ class Diagnosis(NamedTuple):
 
     wanted: float
     needed: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
 
 def diagnose(
@@ -62,13 +60,20 @@ def diagnose(
     warnings = [_too_short(signal, precision, target, needed)] if short else []
     if too_wide and not short:
         warnings.append(
-            f"The run is too short for a half-width of {target:.3g}: it gives {half_width:.3g}. "
-            f"That takes about {rounded_length(needed, len(signal))} values."
+            Caution(
+                (
+                    f"The run is too short for a half-width of {target:.3g}: it gives "
+                    f"{half_width:.3g}. That takes about {rounded_length(needed, len(signal))} "
+                    "values."
+                ),
+                code="too_wide",
+                option=("half_width"),
+            )
         )
     if procedure.n_resamples and runs_depend(signal, precision):
-        warnings.append(DEPENDENT_RUNS)
+        warnings.append(_dependent_runs())
     elif procedure.method != "auto" and not short and half_width < _NARROW * reach:
-        warnings.append(TOO_NARROW)
+        warnings.append(_too_narrow())
     return Diagnosis(target, needed, (*warnings, DRIFT) if drifting else tuple(warnings))
 
 
@@ -123,17 +128,46 @@ def _scaled_length(signal: Signal, ratio: float) -> int:
     return max(round(min(len(signal) * min(ratio, 1e9) ** 2, 1e18)), 1)
 
 
-def _too_short(signal: Signal, precision: Precision, target: float, needed: int) -> str:
+def _dependent_runs() -> Caution:
+    return Caution(
+        (
+            "Successive run lengths are dependent, and this bootstrap assumes that they are not, "
+            f"so the interval may be too narrow or too wide. Use {option('method', 'auto')}, "
+            "which allows for it."
+        ),
+        code=("dependent_stretches"),
+        option=("method"),
+    )
+
+
+def _too_narrow() -> Caution:
+    return Caution(
+        (
+            "This method misses some of the dependence in the run: its interval is much narrower "
+            f"than the cycles imply. Use {option('method', 'auto')}."
+        ),
+        code="too_narrow",
+        option="method",
+    )
+
+
+def _too_short(signal: Signal, precision: Precision, target: float, needed: int) -> Caution:
     if signal.n_runs == 1 and not signal.is_binary:
-        return (
-            "The series is constant, so the interval has no width. If the system can vary at all, "
-            "the run is too short to show it."
+        return Caution(
+            (
+                "The series is constant, so the interval has no width. If the system can vary at "
+                "all, the run is too short to show it."
+            ),
+            code="no_variation",
         )
     length = rounded_length(needed, len(signal))
     advice = f"A half-width of {target:.2g} takes about {length} values, perhaps more."
     if needed <= 2 * len(signal):
         advice = f"Make it at least twice as long, {needed:,} values, and ask again."
-    return f"The run is too short for a reliable interval: {_lack(signal, precision)}. {advice}"
+    return Caution(
+        (f"The run is too short for a reliable interval: {_lack(signal, precision)}. {advice}"),
+        code=("run_too_short"),
+    )
 
 
 def _lack(signal: Signal, precision: Precision) -> str:

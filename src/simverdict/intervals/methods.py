@@ -1,6 +1,5 @@
 """The methods by name, and the options that each takes."""
 
-import math
 from typing import NamedTuple
 
 from simverdict._checks import (
@@ -10,12 +9,14 @@ from simverdict._checks import (
     check_count,
     check_probability,
 )
-from simverdict._errors import InputError
+from simverdict._messages import Caution, InputError
+from simverdict._spelling import named, option
 from simverdict._types import Seed
-from simverdict.intervals import batches, bootstrap
 from simverdict.intervals.auto import auto_limits
-from simverdict.intervals.cycles import Precision, measure_precision
-from simverdict.intervals.signal import Signal
+from simverdict.intervals.classical import batches, bootstrap
+from simverdict.intervals.precision.cycles import Precision, measure_precision
+from simverdict.intervals.precision.signal import Signal
+from simverdict.stats.resamples import minimal_resamples
 
 _BATCH_METHODS = {
     "batch_means": batches.plain_limits,
@@ -40,6 +41,7 @@ class Procedure(NamedTuple):
     level: float
     n_batches: int | None = None
     n_resamples: int | None = None
+    warnings: tuple[Caution, ...] = ()
 
 
 class Limits(NamedTuple):
@@ -54,7 +56,11 @@ def check_level(level: float) -> float:
     """Return the confidence level as a float."""
     level = check_probability("confidence_level", level)
     if not 0.01 <= level <= 0.999999:
-        raise InputError(f"confidence_level must lie between 0.01 and 0.999999, not {level!r}.")
+        raise InputError(
+            f"{named('confidence_level')} must lie between 0.01 and 0.999999, not {level!r}.",
+            code=("invalid_option"),
+            option=("confidence_level"),
+        )
     return level
 
 
@@ -67,17 +73,32 @@ def check_procedure(
     count = resamples = None
     if n_batches is not None:
         if method not in _BATCH_METHODS:
-            raise InputError('n_batches is for batch means. Drop it, or use method="batch_means".')
+            raise InputError(
+                (
+                    f"{named('n_batches')} is for batch means. Drop it, or use "
+                    f"{option('method', 'batch_means')}."
+                ),
+                code=("conflicting_options"),
+                option=("n_batches"),
+            )
         count = check_count("n_batches", n_batches, minimum=2, maximum=_MAX_BATCHES)
     if n_resamples is not None:
         resamples = check_count("n_resamples", n_resamples, maximum=MAX_RESAMPLES)
     if method not in _BOOTSTRAPS:
-        return Procedure(method, level, count)
-    least = math.ceil(round(2 / (1 - level), 6)) - 1
+        unused = Caution(
+            f"{named('n_resamples')} had no effect, because the {method} method draws nothing. "
+            "Leave it out, or choose a bootstrap.",
+            code="unused_option",
+            option="n_resamples",
+        )
+        return Procedure(method, level, count, None, () if resamples is None else (unused,))
+    least = minimal_resamples(1 - level, two_sided=True)
     if resamples is not None and resamples < least:
         raise InputError(
             f"{resamples:,} resamples are too few for a confidence level of {level:g}. "
-            f"Use at least {least:,}."
+            f"Use at least {least:,}.",
+            code="too_few_resamples",
+            option="n_resamples",
         )
     return Procedure(method, level, None, resamples or max(_KIMS_RESAMPLES, least))
 
@@ -86,7 +107,7 @@ def find_limits(
     signal: Signal, procedure: Procedure, rng: Seed, precision: Precision | None = None
 ) -> Limits:
     """Apply ``procedure``. ``precision`` saves measuring it again."""
-    method, level, count, resamples = procedure
+    method, level, count, resamples, _ = procedure
     if resamples and signal.n_runs == 1:
         low = high = signal.mean
     elif resamples:
@@ -98,7 +119,10 @@ def find_limits(
         count = count or batches.choose_batches(signal)
         if count > len(signal):
             raise InputError(
-                f"{len(signal):,} values cannot make {count:,} batches. Lower n_batches."
+                f"{len(signal):,} values cannot make {count:,} batches. Lower "
+                f"{named('n_batches')}.",
+                code=("too_few_values"),
+                option=("n_batches"),
             )
         low, high = _BATCH_METHODS[method](signal, count, level)
     if signal.is_binary:

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import stdtrit
 
 from simverdict._checks import check_count, check_number, check_probability
-from simverdict._errors import InputError
+from simverdict._messages import Caution, InputError
 from simverdict._result import Result
+from simverdict._spelling import named
 from simverdict._types import FloatArray
 from simverdict.intervals.limits import binomial_limits, judge
+from simverdict.stats.skewed_mean import mean_bounds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,19 +40,14 @@ class ReplicationInterval(Result):
     n_replications: int
     n_values: int
     warmup: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
     _each: FloatArray = field(repr=False, compare=False)
 
-    def __str__(self) -> str:
-        from simverdict.reporting.replications import describe_replications
-
-        return describe_replications(self)
+    _view = "replications"
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each replication's result beside the interval."""
-        from simverdict.reporting.replications import plot_replications
-
-        return plot_replications(self, ax)
+        return self._plot(ax)
 
 
 def across_replications(
@@ -69,7 +65,7 @@ def across_replications(
     """
     level = check_probability("confidence_level", confidence_level)
     if max(np.abs(values).max() for values in replications) > 1e290:
-        raise InputError("The values are too large to add. Rescale them.")
+        raise InputError("The values are too large to add. Rescale them.", code="value_too_large")
     cut, warnings = _warmup(replications, warmup)
     kept = [values[cut:] for values in replications]
     if threshold is None:
@@ -82,7 +78,7 @@ def across_replications(
     if is_binary:
         low, high = binomial_limits(each.sum(), len(each) - each.sum(), level)
     else:
-        low, high = _student(each, level)
+        low, high = map(float, mean_bounds(each, 1 - level, None)[1:])
     floor = 0.0 if threshold is not None or all(run.min() >= 0 for run in kept) else -math.inf
     ceiling = math.inf if threshold is None else 1.0
     if not is_binary:
@@ -106,53 +102,74 @@ def across_replications(
     )
 
 
-def _warmup(replications: Sequence[FloatArray], warmup: int | str) -> tuple[int, tuple[str, ...]]:
+def _warmup(
+    replications: Sequence[FloatArray], warmup: int | str
+) -> tuple[int, tuple[Caution, ...]]:
     """One cut for all. MSER-5 finds it in the average replication, where noise hides it least."""
     shortest = min(map(len, replications))
     if warmup == "auto":
-        from simverdict.intervals.series import MIN_VALUES
-        from simverdict.intervals.warmup import read_run
+        from simverdict.intervals.inputs import MIN_VALUES
+        from simverdict.intervals.precision.warmup import cut_run
 
         if shortest < MIN_VALUES:
-            raise InputError(f"warmup auto needs {MIN_VALUES} values in every replication.")
-        run = read_run(np.mean([values[:shortest] for values in replications], axis=0), "auto")
+            raise InputError(
+                f"{named('warmup')} auto needs {MIN_VALUES} values in every replication.",
+                code=("too_few_values"),
+                option=("warmup"),
+            )
+        run = cut_run(np.mean([values[:shortest] for values in replications], axis=0), "auto")
         return run.warmup, run.warnings
     cut = check_count("warmup", warmup, minimum=0)
     if cut >= shortest:
         raise InputError(
             f"A warm-up of {cut:,} leaves nothing of the shortest replication, which has "
-            f"{shortest:,}. Shorten the warm-up."
+            f"{shortest:,}. Shorten the warm-up.",
+            code="too_few_values",
+            option="warmup",
         )
     return cut, ()
 
 
-def _student(each: FloatArray, level: float) -> tuple[float, float]:
-    mean, scale = float(each.mean()), float(np.ptp(each))
-    deviation = float(np.std((each - mean) / scale, ddof=1)) * scale if scale else 0.0
-    half = float(stdtrit(len(each) - 1, (1 + level) / 2)) * deviation / math.sqrt(len(each))
-    return mean - half, mean + half
-
-
-def _doubts(each: FloatArray, is_near_limit: bool) -> tuple[str, ...]:
+def _doubts(each: FloatArray, is_near_limit: bool) -> tuple[Caution, ...]:
     if not np.ptp(each):
         return (
-            "Every replication gives the same result, so the interval has no width. Check that "
-            "each had its own seed.",
+            Caution(
+                (
+                    "Every replication gives the same result, so the interval has no width. Check "
+                    "that each had its own seed."
+                ),
+                code="no_variation",
+            ),
         )
     if len(each) < _FEW:
         return (
-            f"With only {len(each)} replications the interval holds only if their results are "
-            "close to normal. Add replications.",
+            Caution(
+                (
+                    f"With only {len(each)} replications the interval holds only if their results "
+                    "are close to normal. Add replications."
+                ),
+                code="small_sample",
+            ),
         )
     if np.count_nonzero(each != np.median(each)) < min(_FEW, len(each) / 2):
         return (
-            "Nearly all replications give the same result, so the interval rests on a few rare "
-            "events and may be too short. Make more replications, or longer ones.",
+            Caution(
+                (
+                    "Nearly all replications give the same result, so the interval rests on a few "
+                    "rare events and may be too short. Make more replications, or longer ones."
+                ),
+                code=("rare_events"),
+            ),
         )
     if is_near_limit:
         return (
-            "The interval is wide for a result so near the end of its range. Such results are "
-            "usually skewed, and the interval then misses more often than it should. Make more "
-            "replications, or longer ones.",
+            Caution(
+                (
+                    "The interval is wide for a result so near the end of its range. Such results "
+                    "are usually skewed, and the interval then misses more often than it should. "
+                    "Make more replications, or longer ones."
+                ),
+                code="skewed_results",
+            ),
         )
     return ()

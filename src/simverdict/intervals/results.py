@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
+from simverdict._messages import Caution
 from simverdict._result import Result
 from simverdict._types import FloatArray
-from simverdict.intervals.series import Values
+from simverdict.intervals.inputs import Values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +35,7 @@ class Interval(Result):
     wanted_half_width, needed_length
         A half-width, and a rough estimate of the values after the warm-up that it takes.
     warnings
-        Plain sentences; empty when all is well.
+        Plain sentences, each a :class:`Caution` with a code; empty when all is well.
     """
 
     estimate: float
@@ -51,14 +52,11 @@ class Interval(Result):
     n_resamples: int | None
     wanted_half_width: float
     needed_length: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
     _values: Values = field(repr=False, compare=False)
     _batches_asked: int | None = field(repr=False, compare=False)
 
-    def __str__(self) -> str:
-        from simverdict.reporting.interval_text import describe_interval
-
-        return describe_interval(self)
+    _view = "single_run"
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "series") -> "Axes":
         """Draw on ``ax``, or on a new figure, and return the axes.
@@ -67,9 +65,7 @@ class Interval(Result):
         ``"convergence"`` (the interval against the length of the run). The result refers to the
         array that it was given, so plot before you overwrite that.
         """
-        from simverdict.reporting.interval_plots import plot_interval
-
-        return plot_interval(self, ax, kind)
+        return self._plot(ax, kind=kind)
 
 
 @dataclass(frozen=True)
@@ -89,7 +85,7 @@ class ServiceLevel(Result):
     exceedance
         The :class:`Interval` for the share above the threshold, on which the verdict rests.
     warnings
-        Plain sentences; empty when all is well.
+        Plain sentences, each a :class:`Caution` with a code; empty when all is well.
     """
 
     verdict: Literal["met", "not met", "undecided"]
@@ -101,18 +97,13 @@ class ServiceLevel(Result):
     confidence_level: float
     needed_length: int | None
     exceedance: Interval
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
-    def __str__(self) -> str:
-        from simverdict.reporting.interval_text import describe_service_level
-
-        return describe_service_level(self)
+    _view = "single_run"
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "convergence") -> "Axes":
         """As :meth:`Interval.plot`; ``"convergence"`` shows the share within and the target."""
-        from simverdict.reporting.interval_plots import plot_service_level
-
-        return plot_service_level(self, ax, kind)
+        return self._plot(ax, kind=kind)
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +121,7 @@ class ExceedanceCurve(Result):
     n_values, warmup
         How many values were used, and how many were cut before them.
     warnings
-        Plain sentences; empty when all is well.
+        Plain sentences, each a :class:`Caution` with a code; empty when all is well.
     """
 
     thresholds: FloatArray
@@ -142,15 +133,10 @@ class ExceedanceCurve(Result):
     band: str
     n_values: int
     warmup: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
-    def __str__(self) -> str:
-        from simverdict.reporting.interval_text import describe_curve
-
-        return describe_curve(self)
+    _view = "single_run"
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the curve and its band on ``ax``, or on a new figure, and return the axes."""
-        from simverdict.reporting.interval_plots import plot_curve
-
-        return plot_curve(self, ax)
+        return self._plot(ax)

@@ -7,8 +7,8 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from simverdict._checks import as_generator, check_choice, check_count
-from simverdict._errors import InputError
 from simverdict._jit import kernel
+from simverdict._messages import InputError
 from simverdict._types import FloatArray, IntArray, Seed
 
 Shape: TypeAlias = int | tuple[int, ...]
@@ -92,11 +92,19 @@ class MRG32k3a(_UniformGenerator):
         self, seed: Sequence[int] = (12345,) * 6, *, stream: int = 0, substream: int = 0
     ) -> None:
         if np.shape(seed) != (6,):
-            raise InputError(f"MRG32k3a needs a seed of six whole numbers, not {seed!r}.")
+            raise InputError(
+                f"MRG32k3a needs a seed of six whole numbers, not {seed!r}.",
+                code="invalid_option",
+                option="seed",
+            )
         x = [check_count("seed", part, minimum=0, maximum=_M1 - 1) for part in seed[:3]]
         y = [check_count("seed", part, minimum=0, maximum=_M2 - 1) for part in seed[3:]]
         if not any(x) or not any(y):
-            raise InputError("Neither half of an MRG32k3a seed may be all zeros.")
+            raise InputError(
+                "Neither half of an MRG32k3a seed may be all zeros.",
+                code="invalid_option",
+                option="seed",
+            )
         steps = _STREAM_STEPS * check_count("stream", stream, minimum=0)
         steps += _SUBSTREAM_STEPS * check_count("substream", substream, minimum=0)
         x = _jump(x, [_X_THREE_BACK, _X_TWO_BACK, 0], _M1, steps)

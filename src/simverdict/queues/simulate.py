@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict._checks import check_choice, check_count
-from simverdict._errors import InputError
+from simverdict._messages import InputError
 from simverdict._types import FloatArray, IntArray
 from simverdict.queues import _kernels
 
@@ -49,7 +49,9 @@ def waiting_times(
     if len(gaps) != len(durations):
         raise InputError(
             f"There are {len(gaps):,} interarrival times but {len(durations):,} service times. "
-            "Give one of each for every job."
+            "Give one of each for every job.",
+            code="wrong_shape",
+            option="services",
         )
     return _recursion(discipline, servers)(gaps, durations)
 
@@ -99,7 +101,9 @@ def mean_responses(
     if durations.shape[:2] != gaps.shape:
         raise InputError(
             f"interarrivals has shape {gaps.shape}, so the shape of services must start with it; "
-            f"it is {durations.shape}."
+            f"it is {durations.shape}.",
+            code="wrong_shape",
+            option="services",
         )
     jobs = _run_lengths(lengths, *gaps.shape)
     recursion = _recursion(discipline, servers)
@@ -122,7 +126,11 @@ def _recursion(discipline: str, servers: int) -> Callable[[FloatArray, FloatArra
             return _kernels.fifo_waits
         return lambda gaps, services: _kernels.multi_server_waits(gaps, services, servers)
     if servers > 1:
-        raise InputError(f'{discipline} is for one server. Use servers=1, or discipline="fifo".')
+        raise InputError(
+            f'{discipline} is for one server. Use servers=1, or discipline="fifo".',
+            code="conflicting_options",
+            option="servers",
+        )
     sign = 1.0 if discipline == "spt" else -1.0
     return lambda gaps, services: _kernels.priority_waits(gaps, services, sign)
 
@@ -149,17 +157,25 @@ def _times(name: str, values: ArrayLike, axes: tuple[str, ...]) -> FloatArray:
     try:
         times = np.asarray(values, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be an array of numbers: {error}") from error
+        raise InputError(
+            f"{name} must be an array of numbers: {error}", code="not_a_number", option=name
+        ) from error
     if times.ndim != len(axes) or times.size == 0:
         raise InputError(
-            f"{name} must be a non-empty array shaped ({', '.join(axes)}), not {times.shape}."
+            f"{name} must be a non-empty array shaped ({', '.join(axes)}), not {times.shape}.",
+            code="wrong_shape",
+            option=name,
         )
     # One pass finds negatives, NaN and infinity alike: their bit patterns are the largest.
     if times.view(np.uint64).max() >= _INFINITY_BITS:
-        for place in np.argwhere(~np.isfinite(times) | (times < 0))[:1]:
+        faults = np.argwhere(~np.isfinite(times) | (times < 0))
+        if len(faults):  # Minus zero has such a pattern too, and is no fault.
+            place = faults[0]
             raise InputError(
                 f"{name}{place.tolist()} is {times[tuple(place)]}. "
-                "Every value must be finite and not negative."
+                "Every value must be finite and not negative.",
+                code="not_finite",
+                option=name,
             )
     return times
 
@@ -170,5 +186,9 @@ def _run_lengths(lengths: ArrayLike | None, jobs: int, runs: int) -> IntArray:
     counts = np.asarray(lengths)
     whole = counts.shape == (runs,) and counts.dtype.kind in "iu"
     if not whole or counts.min() < 1 or counts.max() > jobs:
-        raise InputError(f"lengths must hold {runs} whole numbers, one a run, from 1 to {jobs:,}.")
+        raise InputError(
+            f"lengths must hold {runs} whole numbers, one a run, from 1 to {jobs:,}.",
+            code="invalid_option",
+            option="lengths",
+        )
     return counts.astype(np.int64)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simverdict._checks import check_count, check_number, check_positive, check_probability
-from simverdict._errors import InputError
+from simverdict._messages import InputError
 from simverdict.queues.distributions import Distribution
 
 
@@ -90,4 +90,7 @@ def dmc_wait(load: float, servers: int, *, arrival_rate: float = 1.0) -> Waiting
 
 def _check_stable(load: float) -> None:
     if check_positive("load", load) >= 1:
-        raise InputError(f"A queue with load {load:g} has no steady state. Use a load below 1.")
+        raise InputError(
+            f"A queue with load {load:g} has no steady state. Use a load below 1.",
+            code="invalid_option",
+        )

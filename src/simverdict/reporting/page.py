@@ -2,33 +2,42 @@
 
 import base64
 import io
+import os
 import unicodedata
 import warnings
-from collections.abc import Sequence
+from importlib import import_module
 from importlib.resources import files
-from typing import Any, NamedTuple
+from pathlib import Path
 
 import jinja2
+from matplotlib import style
 from matplotlib.figure import Figure
 
+from simverdict._atomic import atomic_path
+from simverdict._messages import InputError
+from simverdict._result import Result
 from simverdict._version import __version__
-from simverdict.reporting.page_content import Plot, content_of
+from simverdict.reporting.canvas import WIDTH_INCHES
+from simverdict.reporting.parts import Plot
 from simverdict.reporting.style import house_style
+from simverdict.reporting.target import check_target
 
-_WIDTH_INCHES, _DOTS_AN_INCH = 7.0, 170
-
-
-class Input(NamedTuple):
-    """A file from which the result came."""
-
-    name: str
-    size: int
-    sha256: str
+_DOTS_AN_INCH = 170
 
 
-def render(
-    result: Any, *, subject: str, notes: Sequence[str], inputs: Sequence[Input], seed: int
-) -> str:
+def write_page(result: Result, path: str | os.PathLike[str], seed: int | None = None) -> None:
+    """Write the page whole or not at all. It replaces no file but another page."""
+    target = Path(os.path.realpath(path))
+    check_target(Path(path))
+    page = render(result, seed)
+    try:
+        with atomic_path(target) as scratch:
+            scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.", code="cannot_write") from None
+
+
+def render(result: Result, seed: int | None = None) -> str:
     """The page for any result of the library. Equal arguments give an equal page."""
     environment = jinja2.Environment(
         autoescape=True,
@@ -40,11 +49,9 @@ def render(
     environment.filters["png"] = _png
     template = files("simverdict.reporting").joinpath("page.html.j2").read_text(encoding="utf-8")
     return environment.from_string(template).render(
-        page=content_of(result),
+        page=import_module(f"simverdict.reporting.{result._view}.page").content(result),
         warnings=result.warnings,
-        subject=subject,
-        notes=notes,
-        inputs=inputs,
+        origin=result._origin,
         seed=seed,
         version=__version__,
     )
@@ -60,10 +67,11 @@ def _visible(value: object) -> object:
 def _png(plot: Plot) -> str:
     """A picture as a data address. In pixels, no label of the user's can become markup."""
     picture = io.BytesIO()
-    with house_style(), warnings.catch_warnings():
+    # The page looks the same whatever the user's matplotlibrc says.
+    with style.context("default"), house_style(), warnings.catch_warnings():
         # A label with no glyph, or too long for the layout, spoils no number.
         warnings.simplefilter("ignore", UserWarning)
-        figure = Figure(figsize=(_WIDTH_INCHES, plot.height))
+        figure = Figure(figsize=(WIDTH_INCHES, plot.height))
         plot.draw(figure.subplots())
         figure.savefig(picture, format="png", dpi=_DOTS_AN_INCH, metadata={"Software": None})
     return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode("ascii")

@@ -37,6 +37,8 @@ _SETTINGS: dict[Any, Any] = {
     "savefig.dpi": 130,
     # Users' labels such as "$a_$" are text, never formulas.
     "text.parse_math": False,
+    "text.usetex": False,
+    "axes.formatter.use_mathtext": False,
 }
 
 

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from simverdict.studies import steps
+from simverdict.studies.engine import steps
 
 
 def main() -> None:

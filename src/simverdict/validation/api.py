@@ -3,28 +3,60 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict._checks import as_generator, check_positive
-from simverdict._errors import InputError
+from simverdict._messages import InputError
 from simverdict._types import Seed
-from simverdict.validation import inputs, methods
-from simverdict.validation.multiple import holm
-from simverdict.validation.normal_theory import run_classical
-from simverdict.validation.options import Options, check_options
-from simverdict.validation.result import MultiValidationResult, ValidationResult
-from simverdict.validation.runs import Runs
+from simverdict.validation.data import inputs
+from simverdict.validation.data.inputs import Response, Responses
+from simverdict.validation.data.run_table import RunTable
+from simverdict.validation.methods.bootstrap.method import run_bootstrap
+from simverdict.validation.methods.classical.method import run_classical
+from simverdict.validation.methods.exact.method import run_exact
+from simverdict.validation.methods.holm import holm
+from simverdict.validation.methods.options import Options, check_options
+from simverdict.validation.methods.outcome import Outcome
+from simverdict.validation.results import MultiValidationResult, ValidationResult
 from simverdict.validation.verdict import Tolerance, build_result, combine
 
 Tolerances = float | Mapping[str, float] | None
 
 
+class _Keywords(TypedDict, total=False):
+    method: str
+    alpha: float
+    tolerance: Tolerances
+    relative_tolerance: Tolerances
+    transform: str | None
+    blocks: int | ArrayLike | None
+    statistic: str | Callable[..., ArrayLike] | None
+    alternative: str | None
+    joint: bool
+    n_resamples: int | None
+    scheme: str | None
+    one_replicate: bool
+    rng: Seed
+
+
+@overload
 def validate(
-    real: Any,
-    simulated: Any,
+    real: Response, simulated: Response, **options: Unpack[_Keywords]
+) -> ValidationResult: ...
+@overload
+def validate(
+    real: Responses, simulated: Response | Responses, **options: Unpack[_Keywords]
+) -> MultiValidationResult: ...
+@overload
+def validate(
+    real: Response, simulated: Responses, **options: Unpack[_Keywords]
+) -> MultiValidationResult: ...
+def validate(
+    real: Response | Responses,
+    simulated: Response | Responses,
     *,
     method: str = "exact",
     alpha: float = 0.05,
@@ -32,7 +64,7 @@ def validate(
     relative_tolerance: Tolerances = None,
     transform: str | None = None,
     blocks: int | ArrayLike | None = None,
-    statistic: str | Callable[..., Any] | None = None,
+    statistic: str | Callable[..., ArrayLike] | None = None,
     alternative: str | None = None,
     joint: bool = False,
     n_resamples: int | None = None,
@@ -137,18 +169,18 @@ def validate(
     )
     generator = as_generator(rng)
     if inputs.has_several_responses(real, simulated):
-        responses = inputs.read_responses(real, simulated, blocks)
+        responses = inputs.several_responses(real, simulated, blocks)
         tolerances = _tolerances(list(responses), tolerance, relative_tolerance)
         options = replace(options, n_responses=len(responses))
         return _validate_several(responses, options, tolerances, generator)
-    runs = inputs.read_runs(real, simulated, blocks)
+    runs = inputs.one_response(real, simulated, blocks)
     limit = _tolerance(tolerance, relative_tolerance)
     (outcome,) = _test({None: runs}, options, generator)
     return build_result(runs, outcome, options, limit)
 
 
 def _validate_several(
-    responses: dict[str, Runs],
+    responses: dict[str, RunTable],
     options: Options,
     tolerances: dict[str, Tolerance],
     rng: np.random.Generator,
@@ -166,17 +198,17 @@ def _validate_several(
 
 
 def _test(
-    responses: Mapping[Any, Runs], options: Options, rng: np.random.Generator
-) -> list[methods.Outcome]:
+    responses: Mapping[Any, RunTable], options: Options, rng: np.random.Generator
+) -> list[Outcome]:
     tested = []
     for name, runs in responses.items():
         with _concerning(name):
             tested.append(runs.logarithms() if options.transform else runs)
-    pending: Iterator[methods.Outcome]
+    pending: Iterator[Outcome]
     if options.method == "exact":
-        pending = methods.run_exact(tested, options, rng)
+        pending = run_exact(tested, options, rng)
     elif options.method == "bootstrap":
-        pending = (methods.run_bootstrap(runs, options, rng) for runs in tested)
+        pending = (run_bootstrap(runs, options, rng) for runs in tested)
     else:
         pending = (run_classical(runs, options) for runs in tested)
     outcomes = []
@@ -194,7 +226,7 @@ def _concerning(response: str | None) -> Iterator[None]:
     except InputError as error:
         if response is None:
             raise
-        raise InputError(f"{response}: {error}") from error
+        raise error._about(response) from error
 
 
 def _tolerances(
@@ -206,20 +238,30 @@ def _tolerances(
             by_kind.append(dict.fromkeys(names, given))
             continue
         by_kind.append({str(name): value for name, value in given.items()})
-        for unknown in sorted(by_kind[-1].keys() - names):
-            raise InputError(f"There is a tolerance for {unknown!r}, which is not one of {names}.")
+        if unknown := sorted(by_kind[-1].keys() - names):
+            raise InputError(
+                (f"There is a tolerance for {unknown[0]!r}, which is not one of {names}."),
+                code=("invalid_option"),
+                option=("tolerance"),
+            )
     return {name: _tolerance(by_kind[0].get(name), by_kind[1].get(name)) for name in names}
 
 
 def _tolerance(absolute: object, relative: object) -> Tolerance:
     if absolute is not None and relative is not None:
-        raise InputError("Give a response a tolerance or a relative_tolerance, not both.")
+        raise InputError(
+            "Give a response a tolerance or a relative_tolerance, not both.",
+            code=("conflicting_options"),
+            option=("tolerance"),
+        )
     if relative is None:
         return Tolerance(None if absolute is None else check_positive("tolerance", absolute), None)
     share = check_positive("relative_tolerance", relative)
     if share > 1:
         raise InputError(
             f"relative_tolerance is a share of the real mean, at most 1. For {share:g}%, "
-            f"write {share / 100:g}."
+            f"write {share / 100:g}.",
+            code="invalid_option",
+            option="relative_tolerance",
         )
     return Tolerance(None, share)

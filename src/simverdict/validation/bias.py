@@ -4,51 +4,12 @@ Runs lie on the last axis; leading axes are batches. Nothing here assumes that t
 variance is right: the standard error comes from the differences alone.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from simverdict._types import BoolArray, FloatArray, IntArray
+from simverdict.stats.skewed_mean import Bounds, mean_bounds
 
 _TINY = np.finfo(float).tiny
-
-
-class Bounds(NamedTuple):
-    estimate: FloatArray
-    low: FloatArray
-    high: FloatArray
-
-
-def mean_bounds(
-    values: FloatArray, alpha: float, expected_skewness: FloatArray | float | None = 0.0
-) -> Bounds:
-    """Student's interval, lengthened on the side to which the values are skewed.
-
-    Skewness moves both quantiles of the t statistic by g (2 t^2 + 1) / (6 sqrt(n)), the first
-    Cornish-Fisher term. A small sample hides its skewness just when it misses the long tail, so
-    ``expected_skewness`` counts too, and neither end ever moves inwards. With None for it the
-    interval is Student's own.
-    """
-    from scipy.special import stdtrit
-
-    runs = values.shape[-1]
-    mean = values.sum(axis=-1) / runs
-    centred = values - mean[..., None]
-    size = np.abs(centred).max(axis=-1, initial=_TINY)
-    centred /= size[..., None]
-    variance = np.vecdot(centred, centred) / (runs - 1)
-    error = size * np.sqrt(variance / runs)
-    t = -stdtrit(runs - 1, alpha / 2)
-    if expected_skewness is None or runs < 3:
-        return Bounds(mean, mean - t * error, mean + t * error)
-    third = np.vecdot(centred * centred, centred) * (runs / (runs - 1) / (runs - 2))
-    # Small samples understate their skewness: ten exponential values show little over half of it.
-    seen = (1 + 8.5 / runs) * third / np.maximum(variance**1.5, _TINY)
-    # No sample of n values shows a skewness beyond sqrt(n).
-    reach, most = (2 * t * t + 1) / (6 * runs**0.5), runs**0.5
-    left = np.minimum(np.maximum(-np.minimum(seen, expected_skewness), 0), most)
-    right = np.minimum(np.maximum(np.maximum(seen, expected_skewness), 0), most)
-    return Bounds(mean, mean - (t + reach * left) * error, mean + (t + reach * right) * error)
 
 
 def implied_skewness(simulated: FloatArray, counts: IntArray) -> FloatArray:

@@ -7,13 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simverdict._errors import InputError
+from simverdict._messages import Caution, InputError
+from simverdict.stats.skewed_mean import Bounds, mean_bounds
 from simverdict.validation import bias
+from simverdict.validation.data.run_table import RunTable
 from simverdict.validation.diagnostics import data_warnings
-from simverdict.validation.methods import Outcome
-from simverdict.validation.options import Options
-from simverdict.validation.result import Bias, MultiValidationResult, PlotData, ValidationResult
-from simverdict.validation.runs import Runs
+from simverdict.validation.methods.options import Options
+from simverdict.validation.methods.outcome import Outcome
+from simverdict.validation.results import (
+    Bias,
+    MultiValidationResult,
+    PlotData,
+    ToleranceVerdict,
+    ValidationResult,
+)
+
+_WORST_FIRST: tuple[ToleranceVerdict, ...] = ("outside", "undecided", "within")
 
 
 class Tolerance(NamedTuple):
@@ -24,12 +33,12 @@ class Tolerance(NamedTuple):
 class _Closeness(NamedTuple):
     bias: Bias
     relative_bias: Bias | None
-    verdict: str | None
-    warnings: list[str]
+    verdict: ToleranceVerdict | None
+    warnings: list[Caution]
 
 
 def build_result(
-    runs: Runs,
+    runs: RunTable,
     outcome: Outcome,
     options: Options,
     tolerance: Tolerance,
@@ -91,45 +100,49 @@ def combine(
         pvalue=max(pvalues) if options.method == "correlation" else min(pvalues),
         alpha=options.alpha,
         adjustment="max_statistic" if options.by_max_statistic else "holm",
-        tolerance_verdict=next(
-            (worst for worst in ("outside", "undecided", "within") if worst in verdicts), None
-        ),
+        tolerance_verdict=next((worst for worst in _WORST_FIRST if worst in verdicts), None),
         n_runs=first.n_runs,
         n_replicates=first.n_replicates,
         responses=results,
         unadjusted_pvalues=dict(zip(results, unadjusted, strict=True)),
-        warnings=tuple(f"{', '.join(names)}: {warning}" for warning, names in concerned.items()),
+        warnings=tuple(warning._about(", ".join(names)) for warning, names in concerned.items()),
     )
 
 
-def _closeness(runs: Runs, unit: float, tolerance: Tolerance, alpha: float) -> _Closeness:
+def _closeness(runs: RunTable, unit: float, tolerance: Tolerance, alpha: float) -> _Closeness:
     skewness = bias.implied_skewness(runs.simulated, runs.counts)
-    scaled = bias.mean_bounds(runs.differences, alpha, skewness)
-    bounds = bias.Bounds(*(end * unit for end in scaled))
+    scaled = mean_bounds(runs.differences, alpha, skewness)
+    bounds = Bounds(*(end * unit for end in scaled))
     absolute = _as_bias(bounds, alpha)
     if tolerance.relative is None:
         verdict = None if tolerance.absolute is None else _verdict(bounds, tolerance.absolute)
         return _Closeness(absolute, None, verdict, [])
-    level = bias.mean_bounds(runs.real, alpha, None)
+    level = mean_bounds(runs.real, alpha, None)
     if abs(level.estimate) <= runs.rounding:
         raise InputError(
-            "The real mean is zero, so nothing can be relative to it. Use an absolute tolerance."
+            "The real mean is zero, so nothing can be relative to it. Use an absolute tolerance.",
+            code=("method_unsuited"),
+            option=("relative_tolerance"),
         )
     shares = bias.relative_bounds(runs.differences, runs.real, alpha, skewness)
     if level.low < 0 < level.high and np.ptp(np.sign(runs.real)) == 2:
-        warning = (
-            "The real mean cannot be told from zero, so a tolerance relative to it cannot be "
-            "decided. Use an absolute tolerance."
+        warning = Caution(
+            (
+                "The real mean cannot be told from zero, so a tolerance relative to it cannot be "
+                "decided. Use an absolute tolerance."
+            ),
+            code="mean_near_zero",
+            option=("relative_tolerance"),
         )
         return _Closeness(absolute, _as_bias(shares, alpha), "undecided", [warning])
     return _Closeness(absolute, _as_bias(shares, alpha), _verdict(shares, tolerance.relative), [])
 
 
-def _as_bias(bounds: bias.Bounds, alpha: float) -> Bias:
+def _as_bias(bounds: Bounds, alpha: float) -> Bias:
     return Bias(float(bounds.estimate), float(bounds.low), float(bounds.high), 1 - alpha)
 
 
-def _verdict(bounds: bias.Bounds, tolerance: float) -> str:
+def _verdict(bounds: Bounds, tolerance: float) -> ToleranceVerdict:
     if bias.is_within(bounds, tolerance):
         return "within"
     return "outside" if bias.is_outside(bounds, tolerance) else "undecided"

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from simverdict._errors import InputError
+from simverdict._messages import InputError
 from simverdict.studies.call_centre.simulate import simulate
-from simverdict.studies.files import write_shard
+from simverdict.studies.engine.files import write_shard
 
 
 def main() -> None:

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from simverdict.reporting.style import GREY, INK, PALE, series_style
 from simverdict.studies.call_centre.protocol import FITTING_ENDS, TOLERANCES
-from simverdict.studies.files import Tables
-from simverdict.studies.plotting import draw_estimates, panels, shared_legend
-from simverdict.studies.rates import one_row, select
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.plotting import draw_estimates, panels, shared_legend
+from simverdict.studies.engine.rates import one_row, select
 
 _RESPONSES = {
     "mean_wait": ("Mean wait", "seconds", 1),

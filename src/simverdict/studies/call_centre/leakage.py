@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from simverdict._replay import replay
+from simverdict.running.replay import replay
 from simverdict.studies.call_centre.inputs import CarefulInputs, Trace
 from simverdict.studies.call_centre.model import by_caller, run_day
 from simverdict.studies.call_centre.protocol import TOLERANCES

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simverdict._errors import InputError
+from simverdict._messages import InputError
 
 HOUR = 3600
 OPENS, CLOSES = 7 * HOUR, 24 * HOUR
@@ -69,17 +69,24 @@ def _read_fields(path: Path) -> pd.DataFrame:
     # Splitting on any white space reads the rows that have spaces beside, or for, a tab.
     header, *rows = [line.split() for line in path.read_text("latin-1").splitlines()] or [[]]
     if missing := [name for name in _FORMATS if name not in header]:
-        raise InputError(f"{path} is not the bank's log: it has no column {', '.join(missing)}.")
+        raise InputError(
+            f"{path} is not the bank's log: it has no column {', '.join(missing)}.",
+            code="unknown_column",
+        )
     lines = {number: row for number, row in enumerate(rows, start=2) if row}
     for number, row in lines.items():
         if len(row) != len(header):
-            raise InputError(f"{path}, line {number}: {len(row)} fields, not {len(header)}.")
+            raise InputError(
+                f"{path}, line {number}: {len(row)} fields, not {len(header)}.",
+                code="malformed_line",
+            )
     fields = pd.DataFrame(list(lines.values()), index=list(lines), columns=header)
     for name, pattern in _FORMATS.items():
         wrong = fields[name][~fields[name].str.fullmatch(pattern)]
         if len(wrong):
             raise InputError(
-                f'{path}, line {wrong.index[0]}, column "{name}": cannot read "{wrong.iloc[0]}".'
+                f'{path}, line {wrong.index[0]}, column "{name}": cannot read "{wrong.iloc[0]}".',
+                code="not_a_number",
             )
     return fields[list(_FORMATS)]
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simverdict._replay import replay
 from simverdict._types import BoolArray, FloatArray
+from simverdict.running.replay import replay
 from simverdict.studies.call_centre import log
 from simverdict.studies.call_centre.inputs import (
     LONG_QUEUE,
@@ -25,7 +25,7 @@ from simverdict.studies.call_centre.protocol import (
     TOLERANCES,
 )
 from simverdict.studies.call_centre.staffing import agents_on_shift, average_roster, infer_shifts
-from simverdict.studies.files import Tables
+from simverdict.studies.engine.files import Tables
 
 _TWINS = 4
 _EDGES = np.arange(log.OPENS, log.CLOSES + 1, log.HOUR, dtype=float)

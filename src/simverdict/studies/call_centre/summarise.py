@@ -6,13 +6,13 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from simverdict.stats.serial import lag_one, lag_one_error
 from simverdict.studies.call_centre.leakage import summarise_twins
 from simverdict.studies.call_centre.protocol import ALPHA, FITTING_ENDS, MODELS, TOLERANCES
-from simverdict.studies.files import Tables
-from simverdict.studies.rates import select
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.rates import select
 from simverdict.validation.api import validate
-from simverdict.validation.diagnostics import serial_correlation
-from simverdict.validation.result import ValidationResult
+from simverdict.validation.results import ValidationResult
 
 _LOAD_EDGES = [0, 0.4, 0.55, 0.7, 0.85, 1, np.inf]
 _LOAD_NAMES = ["under 0.4", "0.4-0.55", "0.55-0.7", "0.7-0.85", "0.85-1", "1 and up"]
@@ -88,7 +88,7 @@ def _verdicts(runs_by_unit: dict[str, pd.DataFrame], seed: int) -> Iterator[dict
 def _verdict(result: ValidationResult, runs: pd.DataFrame) -> dict[str, object]:
     simulated = runs.drop(columns="real")
     differences = runs["real"] - simulated.mean(axis=1)
-    lag_one, count = _lag_one(differences), len(differences)
+    correlation = float(lag_one(differences.to_numpy()))
     assert result.spread is not None
     return {
         "runs": result.n_runs,
@@ -106,15 +106,10 @@ def _verdict(result: ValidationResult, runs: pd.DataFrame) -> dict[str, object]:
         "spread_ratio": result.spread.ratio,
         "spread_pvalue": result.spread.pvalue,
         "correlation": runs["real"].corr(simulated.mean(axis=1)),
-        "real_lag_one": _lag_one(runs["real"]),
-        "difference_lag_one": lag_one,
-        "difference_lag_one_z": lag_one * np.sqrt((count**2 - 1) / (count - 2)),
+        "real_lag_one": float(lag_one(runs["real"].to_numpy())),
+        "difference_lag_one": correlation,
+        "difference_lag_one_z": correlation / lag_one_error(len(differences)),
     }
-
-
-def _lag_one(values: pd.Series) -> float:
-    """Von Neumann's measure. Under independence it has mean 0 and variance (n - 2) / (n^2 - 1)."""
-    return float(serial_correlation(values.to_numpy())[0])
 
 
 def _breakdown(hours: pd.DataFrame) -> pd.DataFrame:

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from simverdict.reporting.style import PALE, series_style
-from simverdict.studies.files import Tables
-from simverdict.studies.findings import AGREEMENT
-from simverdict.studies.plotting import panels, shared_legend
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.plotting import panels, shared_legend
+from simverdict.studies.judging.findings import AGREEMENT
 
 STATUSES = {
     "agrees": (0, "Agrees"),

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from simverdict.studies.files import Tables
+from simverdict.studies.engine.files import Tables
 from simverdict.studies.kbg1996 import findings as kbg1996
 from simverdict.studies.kcb2000 import findings as kcb2000
 from simverdict.studies.kcb2001 import findings as kcb2001

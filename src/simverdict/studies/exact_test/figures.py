@@ -6,17 +6,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from simverdict.reporting.style import BLUE, GREY, ORANGE, series_style
-from simverdict.studies.exact_test.procedures import ALPHA
-from simverdict.studies.files import Tables
-from simverdict.studies.kcb2000.design import TRIALS
-from simverdict.studies.plotting import (
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.plotting import (
     draw_estimates,
     draw_published,
     mark_nominal,
     panels,
     shared_legend,
 )
-from simverdict.studies.rates import select
+from simverdict.studies.engine.rates import select
+from simverdict.studies.exact_test.procedures import ALPHA
+from simverdict.studies.kcb2000.design import TRIALS
 
 _RIVALS = {"exact": "Exact test", "bootstrap T4": "Bootstrap T4", "paired t": "Paired t"}
 

@@ -9,10 +9,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from simverdict._types import BoolArray, FloatArray
-from simverdict.validation import bias, bootstrap, classical, exact
-from simverdict.validation.arrangements import Arrangements
-from simverdict.validation.schemes import draw_pairs
-from simverdict.validation.statistics import PAPER_STATISTICS
+from simverdict.stats.skewed_mean import Bounds, mean_bounds
+from simverdict.validation import bias
+from simverdict.validation.methods.bootstrap import resampling
+from simverdict.validation.methods.classical import normal_theory
+from simverdict.validation.methods.exact import randomization
+from simverdict.validation.methods.exact.arrangements import Arrangements
+from simverdict.validation.methods.schemes import draw_pairs
+from simverdict.validation.methods.statistics import PAPER_STATISTICS
 
 ALPHA = 0.10
 RESAMPLES = 199
@@ -27,7 +31,7 @@ def exact_pvalues(
     tables = np.concatenate([real[..., None], simulated], axis=-1).transpose(1, 2, 0).copy()
     counts = np.full(real.shape[1], simulated.shape[2])
     arrangements = Arrangements.choose(counts + 1, resamples, rng)
-    both = exact.mean_and_spread_tests(exact.Scores(tables, counts), arrangements)
+    both = randomization.mean_and_spread_tests(randomization.Scores(tables, counts), arrangements)
     return both.mean.pvalue, both.spread_pvalue
 
 
@@ -38,18 +42,18 @@ def exact_rejections(
     mean, spread = exact_pvalues(real, simulated, rng, resamples)
     yield "exact", mean <= ALPHA
     yield "exact spread", spread <= ALPHA
-    yield "exact joint", exact.joint_pvalue(mean, spread) <= ALPHA
-    yield "paired t", classical.paired_t_test(real, simulated.mean(axis=-1)).pvalue <= ALPHA
+    yield "exact joint", randomization.joint_pvalue(mean, spread) <= ALPHA
+    yield "paired t", normal_theory.paired_t_test(real, simulated.mean(axis=-1)).pvalue <= ALPHA
 
 
 def classical_rejections(real: FloatArray, simulated: FloatArray) -> Events:
     """The 1996 paper's tests, on one replicate shaped like ``real``."""
-    yield "regression", classical.regression_test(real, simulated).pvalue <= ALPHA
+    yield "regression", normal_theory.regression_test(real, simulated).pvalue <= ALPHA
     logs = np.log(real), np.log(simulated)
-    yield "regression on logs", classical.regression_test(*logs).pvalue <= ALPHA
-    yield "Pitman-Morgan", classical.pitman_morgan_test(real, simulated).pvalue <= ALPHA
-    yield "naive", classical.naive_test(real, simulated).pvalue <= ALPHA
-    yield "correlation not shown", classical.correlation_test(real, simulated).pvalue > ALPHA
+    yield "regression on logs", normal_theory.regression_test(*logs).pvalue <= ALPHA
+    yield "Pitman-Morgan", normal_theory.pitman_morgan_test(real, simulated).pvalue <= ALPHA
+    yield "naive", normal_theory.naive_test(real, simulated).pvalue <= ALPHA
+    yield "correlation not shown", normal_theory.correlation_test(real, simulated).pvalue > ALPHA
 
 
 def bootstrap_rejections(
@@ -63,10 +67,10 @@ def bootstrap_rejections(
 ) -> Events:
     """Each of T1 to T6 that the papers define for this many replicates."""
     size, runs, replicates = simulated.shape
-    tables = bootstrap.table_to_resample(real, simulated)
-    scheme = scheme or bootstrap.default_scheme(replicates)
+    tables = resampling.table_to_resample(real, simulated)
+    scheme = scheme or resampling.default_scheme(replicates)
     pairs = draw_pairs(scheme, runs, tables.shape[-1], resamples, rng)
-    resampled = [bootstrap.resampled_statistics(each, pairs, PAPER_STATISTICS) for each in tables]
+    resampled = [resampling.resampled_statistics(each, pairs, PAPER_STATISTICS) for each in tables]
     # Replicates are alike, so the first is as good as a random one.
     compared = simulated.swapaxes(1, 2)[:, : 1 if one_replicate else None].copy()
     for row, statistic in enumerate(PAPER_STATISTICS):
@@ -76,13 +80,13 @@ def bootstrap_rejections(
             located = np.full((size, 1), statistic.target)
         else:
             continue
-        tails = bootstrap.count_tails(np.array([each[row] for each in resampled]), located)
-        pvalues = bootstrap.bonferroni(bootstrap.tail_pvalues(tails, statistic.two_sided))
+        tails = resampling.count_tails(np.array([each[row] for each in resampled]), located)
+        pvalues = resampling.bonferroni(resampling.tail_pvalues(tails, statistic.two_sided))
         yield f"bootstrap {statistic.paper_name}", pvalues <= ALPHA
 
 
-def bias_bounds(real: FloatArray, simulated: FloatArray) -> tuple[bias.Bounds, FloatArray]:
+def bias_bounds(real: FloatArray, simulated: FloatArray) -> tuple[Bounds, FloatArray]:
     """The bias interval, and the skewness that the replicates lent to it."""
     counts = np.full(real.shape[1], simulated.shape[2])
     skewness = bias.implied_skewness(simulated, counts)
-    return bias.mean_bounds(real - simulated.mean(axis=-1), ALPHA, skewness), skewness
+    return mean_bounds(real - simulated.mean(axis=-1), ALPHA, skewness), skewness

@@ -7,7 +7,7 @@ import numpy as np
 
 from simverdict._types import FloatArray
 from simverdict.queues.simulate import mean_responses
-from simverdict.studies.blocks import Block
+from simverdict.studies.engine.blocks import Block
 
 RUNS, MANY_RUNS, REPLICATES = 10, 25, 10
 JOBS = 40

@@ -7,18 +7,20 @@ import numpy as np
 import pandas as pd
 
 from simverdict._types import BoolArray, FloatArray
-from simverdict.studies.blocks import BLOCK_SIZE, Block
+from simverdict.stats.resamples import minimal_resamples
+from simverdict.stats.skewed_mean import Bounds, mean_bounds
+from simverdict.studies.engine.blocks import BLOCK_SIZE, Block
+from simverdict.studies.engine.files import Tables
 from simverdict.studies.exact_test import procedures, scenarios
 from simverdict.studies.exact_test.procedures import ALPHA, Events
 from simverdict.studies.exact_test.scenarios import REPLICATES, RUNS, Scenario
-from simverdict.studies.files import Tables
-from simverdict.validation import bias, exact
-from simverdict.validation.arrangements import Arrangements
-from simverdict.validation.bootstrap import minimal_resamples
+from simverdict.validation import bias
+from simverdict.validation.data.run_table import RunTable
 from simverdict.validation.diagnostics import serial_correlation
-from simverdict.validation.multiple import holm
-from simverdict.validation.planning import Pilot
-from simverdict.validation.runs import Runs
+from simverdict.validation.methods.exact import randomization
+from simverdict.validation.methods.exact.arrangements import Arrangements
+from simverdict.validation.methods.holm import holm
+from simverdict.validation.planning.plan import Pilot
 
 REPLICATE_COUNTS = (1, 2, 5, 10)
 PAPER_RESAMPLES = 999
@@ -133,7 +135,7 @@ def _intervals(
     for s in REPLICATE_COUNTS:
         model = models[..., :s]
         ours, skewness = procedures.bias_bounds(real, model)
-        student = bias.mean_bounds(real - model.mean(axis=-1), ALPHA, None)
+        student = mean_bounds(real - model.mean(axis=-1), ALPHA, None)
         tally.add("bias", name, s, events=_at_the_tolerance(ours))
         tally.add("bias", name, s, events=_at_the_tolerance(student), suffix=", Student")
         tally.add("bias", name, s, events=_at_a_relative_tolerance(real, model, skewness))
@@ -142,12 +144,12 @@ def _intervals(
     return widths
 
 
-def _at_the_tolerance(bounds: bias.Bounds) -> Events:
+def _at_the_tolerance(bounds: Bounds) -> Events:
     """A shift moves the interval along. A wide tolerance makes "within" the easiest to claim."""
     yield "covers", (bounds.low <= 0) & (bounds.high >= 0)
     tolerance = 100 * float(np.max(bounds.high - bounds.low))
     for side, sign in (("upper", 1), ("lower", -1)):
-        shifted = bias.Bounds(*(end + sign * tolerance for end in bounds))
+        shifted = Bounds(*(end + sign * tolerance for end in bounds))
         yield f"within at {side} tolerance", bias.is_within(shifted, tolerance)
 
 
@@ -166,7 +168,7 @@ def _predicted_power(
     if scenario.real.size < _PILOT_RUNS:
         return []
     real, model = scenario.real.ravel(), scenario.valid.reshape(-1, REPLICATES)
-    pilot = Runs.of(real[:_PILOT_RUNS], model[:_PILOT_RUNS])
+    pilot = RunTable.of(real[:_PILOT_RUNS], model[:_PILOT_RUNS])
     design = Pilot(pilot, rng).design(scenario.bias, REPLICATES, ALPHA, "two-sided", rng)
     return [(scenario.name, scenario.bias, design.simulated_power(RUNS, rng)[-1])]
 
@@ -196,8 +198,8 @@ def _families(tally: _Tally, block: Block) -> None:
         least = []
         for table in tables.transpose(1, 2, 3, 0):
             arrangements = Arrangements.choose(counts + 1, procedures.RESAMPLES, rng)
-            both = exact.mean_and_spread_tests(
-                exact.Scores(table, counts), arrangements, family=True
+            both = randomization.mean_and_spread_tests(
+                randomization.Scores(table, counts), arrangements, family=True
             )
             alone = both.mean.pvalue
             least.append([both.adjusted_pvalue.min(), holm(alone).min(), alone.min()])
@@ -218,5 +220,5 @@ def _days_and_weeks(differences: FloatArray) -> Iterator[tuple[str, BoolArray]]:
     yield "warned", serial_correlation(differences)[1]
     weeks = differences.reshape(len(differences), -1, _WEEK).mean(axis=-1)
     for name, values in (("days", differences), ("weeks", weeks)):
-        bounds = bias.mean_bounds(values, ALPHA)
+        bounds = mean_bounds(values, ALPHA)
         yield f"covers by {name}", (bounds.low <= 0) & (bounds.high >= 0)

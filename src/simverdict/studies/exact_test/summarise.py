@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from simverdict.studies.files import Tables
-from simverdict.studies.rates import pool_rates, select
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.rates import pool_rates, select
 
 CLOSE_ENOUGH = 0.05
 

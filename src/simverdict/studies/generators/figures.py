@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from simverdict.studies.files import Tables
-from simverdict.studies.plotting import draw_estimates, mark_nominal, panels, shared_legend
-from simverdict.studies.rates import select
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.plotting import draw_estimates, mark_nominal, panels, shared_legend
+from simverdict.studies.engine.rates import select
 
 PAIRINGS = {
     "numpy": "NumPy",

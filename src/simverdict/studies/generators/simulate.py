@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from simverdict.queues.generators import make_generator
-from simverdict.studies.blocks import Block
-from simverdict.studies.bootstrap_trials import NAMES, Trials, rejected
-from simverdict.studies.files import Tables
-from simverdict.studies.laboratory import Laboratory
-from simverdict.studies.rates import tally
-from simverdict.validation.classical import naive_test, regression_test
+from simverdict.studies.engine.blocks import Block
+from simverdict.studies.engine.bootstrap_trials import NAMES, Trials, rejected
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.laboratory import Laboratory
+from simverdict.studies.engine.rates import tally
+from simverdict.validation.methods.classical.normal_theory import naive_test, regression_test
 
 ALPHA, RESAMPLES, REPLICATES = 0.10, 1000, 5
 MODEL_LOADS = {10: (1.0, 1.4), 1000: (1.0, 1.02)}

@@ -1,8 +1,8 @@
 """Each rate, and its distance from the rate under NumPy's generator."""
 
-from simverdict.studies.criteria import gaps
-from simverdict.studies.files import Tables
-from simverdict.studies.rates import pool_rates, select
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.rates import pool_rates, select
+from simverdict.studies.judging.criteria import gaps
 
 
 def summarise(outcomes: Tables) -> Tables:

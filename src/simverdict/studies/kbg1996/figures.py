@@ -6,9 +6,9 @@ from itertools import product
 import pandas as pd
 from matplotlib.figure import Figure
 
-from simverdict.studies.files import Tables
-from simverdict.studies.plotting import draw_estimates, mark_nominal, panels, shared_legend
-from simverdict.studies.rates import select
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.plotting import draw_estimates, mark_nominal, panels, shared_legend
+from simverdict.studies.engine.rates import select
 
 ALPHA = 0.10
 TESTS = {"regression": "Regression test", "naive": "Naive test"}

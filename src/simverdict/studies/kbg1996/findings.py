@@ -4,11 +4,11 @@ import math
 
 import pandas as pd
 
-from simverdict.studies import criteria
-from simverdict.studies.criteria import Verdict, gaps, valid_models, wrong_models
-from simverdict.studies.files import Tables
-from simverdict.studies.findings import Claim, PrintedNumber
-from simverdict.studies.rates import binomial_error, one_row, select
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.rates import binomial_error, one_row, select
+from simverdict.studies.judging import criteria
+from simverdict.studies.judging.criteria import Verdict, gaps, valid_models, wrong_models
+from simverdict.studies.judging.findings import Claim, PrintedNumber
 
 LABORATORY = ["load", "jobs", "runs"]
 EXTREMES: dict[str, object] = {"load": [0.5, 1.0], "jobs": [10, 1000]}

@@ -8,12 +8,16 @@ import pandas as pd
 from simverdict._types import FloatArray
 from simverdict.queues.distributions import Erlang, Exponential
 from simverdict.queues.simulate import mean_responses
-from simverdict.studies.blocks import Block
-from simverdict.studies.files import Tables
+from simverdict.studies.engine.blocks import Block
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.laboratory import Laboratory, Responses
+from simverdict.studies.engine.rates import Row, tally
 from simverdict.studies.kbg1996.normality import CLASS_RULES, chi_square
-from simverdict.studies.laboratory import Laboratory, Responses
-from simverdict.studies.rates import Row, tally
-from simverdict.validation.classical import naive_test, paired_t_test, regression_test
+from simverdict.validation.methods.classical.normal_theory import (
+    naive_test,
+    paired_t_test,
+    regression_test,
+)
 
 LOADS, JOBS, RUNS = (0.5, 0.8, 0.9, 1.0), (10, 100, 1000), (10, 25)
 ERRORS = (-0.10, -0.05, 0.0, 0.05, 0.10)

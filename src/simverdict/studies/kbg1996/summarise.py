@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri
 
-from simverdict.studies.files import Tables
-from simverdict.studies.rates import block_means, pool_rates
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.rates import block_means, pool_rates
 
 FREEDOM = 7
 

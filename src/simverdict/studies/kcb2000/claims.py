@@ -3,15 +3,22 @@
 import numpy as np
 import pandas as pd
 
-from simverdict.studies import criteria
-from simverdict.studies.criteria import Verdict, gaps, steps_outward, valid_models, wrong_models
-from simverdict.studies.files import Tables
-from simverdict.studies.findings import AGREEMENT, Claim
+from simverdict.stats.resamples import minimal_resamples
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.rates import one_row, select
+from simverdict.studies.judging import criteria
+from simverdict.studies.judging.criteria import (
+    Verdict,
+    gaps,
+    steps_outward,
+    valid_models,
+    wrong_models,
+)
+from simverdict.studies.judging.findings import AGREEMENT, Claim
+from simverdict.studies.judging.theorems import converges, nearer_with_replicates
 from simverdict.studies.kcb2000.design import ALPHA, ALPHAS, CLASSIC, MINIMAL
 from simverdict.studies.kcb2000.procedure import F_TABLE
-from simverdict.studies.kcb2001.theorems import converges, nearer_with_replicates
-from simverdict.studies.rates import one_row, select
-from simverdict.validation.bootstrap import Tails, minimal_resamples, tail_pvalues
+from simverdict.validation.methods.bootstrap.resampling import Tails, tail_pvalues
 
 CELL = ["jobs", "replicates", "model_load", "statistic"]
 

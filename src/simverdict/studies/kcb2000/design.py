@@ -3,7 +3,7 @@
 from functools import partial
 
 from simverdict.queues.distributions import Gamma
-from simverdict.studies.laboratory import Laboratory
+from simverdict.studies.engine.laboratory import Laboratory
 
 ALPHA, ALPHAS = 0.10, (0.01, 0.05, 0.10)
 REPLICATES = (1, 2, 5, 10)

@@ -8,17 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from simverdict.reporting.style import GREY, series_style
-from simverdict.studies.criteria import valid_models
-from simverdict.studies.files import Tables
-from simverdict.studies.kcb2000.design import ALPHA, ALPHAS, CLASSIC, MINIMAL, REPLICATES, TRIALS
-from simverdict.studies.plotting import (
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.plotting import (
     draw_estimates,
     draw_published,
     mark_nominal,
     panels,
     shared_legend,
 )
-from simverdict.studies.rates import binomial_error, select
+from simverdict.studies.engine.rates import binomial_error, select
+from simverdict.studies.judging.criteria import valid_models
+from simverdict.studies.kcb2000.design import ALPHA, ALPHAS, CLASSIC, MINIMAL, REPLICATES, TRIALS
 
 JOBS = (10, 1000)
 MODEL_LOAD = "The model's load (the real load is 1)"

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from simverdict.studies.files import Tables
-from simverdict.studies.findings import AGREEMENT, PrintedNumber
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.judging.findings import AGREEMENT, PrintedNumber
 from simverdict.studies.kcb2000.claims import claims
 from simverdict.studies.kcb2000.readings import READINGS
 

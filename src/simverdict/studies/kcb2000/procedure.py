@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from simverdict._types import BoolArray, FloatArray
-from simverdict.studies.bootstrap_trials import NAMES, TWO_SIDED, Trials, rejected
+from simverdict.stats.resamples import minimal_resamples
+from simverdict.studies.engine.bootstrap_trials import NAMES, TWO_SIDED, Trials, rejected
+from simverdict.studies.engine.laboratory import Responses
+from simverdict.studies.engine.rates import Row, tally
 from simverdict.studies.kcb2000.design import ALPHA, CLASSIC, MINIMAL, REPLICATES
-from simverdict.studies.laboratory import Responses
-from simverdict.studies.rates import Row, tally
-from simverdict.validation.bootstrap import minimal_resamples
-from simverdict.validation.classical import Outcome, regression_test
+from simverdict.validation.methods.classical.normal_theory import TestValue, regression_test
 
 # The number of resamples that stands for the F table.
 F_TABLE = 0
@@ -43,7 +43,7 @@ def as_written(
     return rows
 
 
-def f_table(real: FloatArray, simulated: FloatArray, *, logs: bool) -> Outcome:
+def f_table(real: FloatArray, simulated: FloatArray, *, logs: bool) -> TestValue:
     """The regression test against the first replicate, shaped (replications, loads)."""
     x, y = real[:, None], simulated[..., 0].swapaxes(0, 1)
     return regression_test(np.log(x), np.log(y)) if logs else regression_test(x, y)

@@ -11,13 +11,13 @@ import numpy as np
 from scipy.special import fdtri
 
 from simverdict._types import BoolArray, FloatArray
-from simverdict.studies.bootstrap_trials import NAMES, Trials, rejected, rejected_by_majority
+from simverdict.studies.engine.bootstrap_trials import NAMES, Trials, rejected, rejected_by_majority
+from simverdict.studies.engine.laboratory import Responses
+from simverdict.studies.engine.rates import Row
 from simverdict.studies.kcb2000.design import ALPHA, CLASSIC, MINIMAL
 from simverdict.studies.kcb2000.procedure import bootstrap_rows, f_table, f_table_rows
-from simverdict.studies.laboratory import Responses
-from simverdict.studies.rates import Row
-from simverdict.validation.bootstrap import Tails
-from simverdict.validation.statistics import Statistic
+from simverdict.validation.methods.bootstrap.resampling import Tails
+from simverdict.validation.methods.statistics import Statistic
 
 # A mean wait can be zero, so T5 of waiting times is undefined without a further convention.
 WITHOUT_T5 = [name for name in NAMES if name != "T5"]

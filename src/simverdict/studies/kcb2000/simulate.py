@@ -5,9 +5,11 @@ from itertools import product
 
 import pandas as pd
 
-from simverdict.studies.blocks import Block
-from simverdict.studies.bootstrap_trials import Trials, rejected
-from simverdict.studies.files import Tables
+from simverdict.studies.engine.blocks import Block
+from simverdict.studies.engine.bootstrap_trials import Trials, rejected
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.laboratory import Laboratory, Responses
+from simverdict.studies.engine.rates import Row
 from simverdict.studies.kcb2000.design import (
     ALPHA,
     ALPHAS,
@@ -19,8 +21,6 @@ from simverdict.studies.kcb2000.design import (
 )
 from simverdict.studies.kcb2000.procedure import as_written, bootstrap_rows
 from simverdict.studies.kcb2000.readings import READINGS, Setting
-from simverdict.studies.laboratory import Laboratory, Responses
-from simverdict.studies.rates import Row
 
 
 def simulate(block: Block) -> Tables:

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from simverdict.studies.files import Tables
-from simverdict.studies.findings import rate_z
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.rates import pool_rates, select
+from simverdict.studies.judging.findings import rate_z
 from simverdict.studies.kcb2000.design import ALPHA, CLASSIC, MINIMAL, TRIALS
 from simverdict.studies.kcb2000.procedure import F_TABLE
-from simverdict.studies.rates import pool_rates, select
 
 CELL = ["jobs", "replicates", "resamples", "model_load", "statistic"]
 

@@ -9,12 +9,12 @@ and the resampling picks, so Monte Carlo errors come from the spread between blo
 import numpy as np
 
 from simverdict._types import FloatArray
-from simverdict.studies.blocks import Block
-from simverdict.studies.laboratory import Laboratory
-from simverdict.studies.rates import Row
-from simverdict.validation.bootstrap import table_to_resample
-from simverdict.validation.schemes import Pairs, draw_pairs
-from simverdict.validation.statistics import mean_difference
+from simverdict.studies.engine.blocks import Block
+from simverdict.studies.engine.laboratory import Laboratory
+from simverdict.studies.engine.rates import Row
+from simverdict.validation.methods.bootstrap.resampling import table_to_resample
+from simverdict.validation.methods.schemes import Pairs, draw_pairs
+from simverdict.validation.methods.statistics import mean_difference
 
 RUNS = (5, 10, 20, 40, 80, 160)
 REPLICATES = (3, 5, 10, 30, 100)

@@ -2,16 +2,16 @@
 
 from matplotlib.figure import Figure
 
-from simverdict.studies.files import Tables
-from simverdict.studies.kcb2000.design import TRIALS
-from simverdict.studies.plotting import (
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.plotting import (
     draw_estimates,
     draw_published,
     mark_nominal,
     panels,
     shared_legend,
 )
-from simverdict.studies.rates import select
+from simverdict.studies.engine.rates import select
+from simverdict.studies.kcb2000.design import TRIALS
 
 PROCEDURES = {
     ("paired", 1): "One replicate",

@@ -4,13 +4,13 @@ from typing import Any
 
 import pandas as pd
 
-from simverdict.studies import criteria
-from simverdict.studies.criteria import steps_outward, valid_models, wrong_models
-from simverdict.studies.files import Tables
-from simverdict.studies.findings import AGREEMENT, Claim, PrintedNumber, rate_z
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.rates import one_row, select
+from simverdict.studies.judging import criteria
+from simverdict.studies.judging.criteria import steps_outward, valid_models, wrong_models
+from simverdict.studies.judging.findings import AGREEMENT, Claim, PrintedNumber, rate_z
+from simverdict.studies.judging.theorems import converges, converges_as_printed
 from simverdict.studies.kcb2000.design import TRIALS
-from simverdict.studies.kcb2001.theorems import converges, converges_as_printed
-from simverdict.studies.rates import one_row, select
 
 
 def numbers(tables: Tables) -> list[PrintedNumber]:

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from simverdict.studies.blocks import Block
-from simverdict.studies.bootstrap_trials import NAMES, Trials, rejected, rejected_by_majority
-from simverdict.studies.files import Tables
+from simverdict.studies.engine.blocks import Block
+from simverdict.studies.engine.bootstrap_trials import NAMES, Trials, rejected, rejected_by_majority
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.laboratory import Laboratory
+from simverdict.studies.engine.rates import tally
 from simverdict.studies.kcb2001.convergence import in_replicates, in_runs
-from simverdict.studies.laboratory import Laboratory
-from simverdict.studies.rates import tally
 
 ALPHA, RESAMPLES, RUNS, REPLICATES = 0.10, 1000, 10, 10
 # Table 1 prints 1.01 where the 2000 paper has 1.02, so both are run.

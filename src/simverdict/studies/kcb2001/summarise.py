@@ -1,7 +1,7 @@
 """Table 1 beside the printed one, and the mean distances."""
 
-from simverdict.studies.files import Tables
-from simverdict.studies.rates import block_means, pool_rates
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.rates import block_means, pool_rates
 
 
 def summarise(outcomes: Tables) -> Tables:

@@ -4,16 +4,16 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from simverdict.reporting.style import BLUE, GREY
-from simverdict.studies.files import Tables
-from simverdict.studies.kim.design import LEVEL, METHODS, QUEUES, RUN_LENGTHS, TRIALS
-from simverdict.studies.plotting import (
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.plotting import (
     draw_estimates,
     draw_published,
     mark_nominal,
     panels,
     shared_legend,
 )
-from simverdict.studies.rates import one_row, select
+from simverdict.studies.engine.rates import one_row, select
+from simverdict.studies.kim.design import LEVEL, METHODS, QUEUES, RUN_LENGTHS, TRIALS
 
 
 def coverage(tables: Tables) -> Figure:

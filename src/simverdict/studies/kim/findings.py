@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 from scipy.special import ndtri, stdtr
 
-from simverdict.studies.files import Tables
-from simverdict.studies.findings import AGREEMENT, Claim, PrintedNumber, rate_z
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.rates import binomial_error, one_row, select
+from simverdict.studies.judging.findings import AGREEMENT, Claim, PrintedNumber, rate_z
 from simverdict.studies.kim.design import LEVEL, METHODS, RUN_LENGTHS, TRIALS
-from simverdict.studies.rates import binomial_error, one_row, select
 
 _ADEQUATE = "Adequate, as in the paper's verdicts, if the 90% margin for 50 trials reaches 0.90"
 # For each queue and run length, the methods that the text calls adequate.

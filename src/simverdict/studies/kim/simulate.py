@@ -6,17 +6,18 @@ import numpy as np
 import pandas as pd
 
 from simverdict._types import FloatArray
-from simverdict.intervals.batches import choose_batches, lag_one
+from simverdict.intervals.classical.batches import choose_batches
 from simverdict.intervals.methods import EXCEEDANCE_METHODS, Limits, check_procedure, find_limits
-from simverdict.intervals.signal import Signal, exceedances
-from simverdict.studies.blocks import Block
-from simverdict.studies.files import Tables
+from simverdict.intervals.precision.signal import Signal, exceedances
+from simverdict.stats.serial import lag_one
+from simverdict.studies.engine.blocks import Block
+from simverdict.studies.engine.files import Tables
 from simverdict.studies.kim.design import LEVEL, METHODS, QUEUES, RUN_LENGTHS, TAIL
 
 # The paper does not say how its batches were chosen. Each of these readings gives their number.
 BATCH_RULES: dict[str, Callable[[Signal], int]] = {
-    "lag one below 0.4": lambda signal: choose_batches(signal, lambda m: lag_one(m) < 0.4),
-    "lag one below 0.1": lambda signal: choose_batches(signal, lambda m: lag_one(m) < 0.1),
+    "lag one below 0.4": lambda signal: choose_batches(signal, lambda m: bool(lag_one(m) < 0.4)),
+    "lag one below 0.1": lambda signal: choose_batches(signal, lambda m: bool(lag_one(m) < 0.1)),
     "40 batches": lambda signal: 40,
     "20 batches": lambda signal: 20,
     "10 batches": lambda signal: 10,

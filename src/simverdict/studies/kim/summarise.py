@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from simverdict._types import FloatArray
-from simverdict.studies.files import Tables
+from simverdict.studies.engine.files import Tables
 from simverdict.studies.kim.design import METHODS, RUN_LENGTHS, TRIALS
 
 _CELL = ["queue", "n", "method"]

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from simverdict.intervals.curve import BANDS, exceedance_curve
-from simverdict.intervals.estimate import exceedance, mean_interval
-from simverdict.intervals.warmup import Warmup
+from simverdict.intervals.exceedance import exceedance
+from simverdict.intervals.mean import mean_interval
+from simverdict.intervals.precision.warmup import Warmup
 from simverdict.queues import theory
 from simverdict.queues.simulate import waiting_times
-from simverdict.studies.blocks import Block
+from simverdict.studies.engine.blocks import Block
 from simverdict.studies.kim.design import LEVEL
 from simverdict.studies.single_run.processes import BEYOND_REACH
 

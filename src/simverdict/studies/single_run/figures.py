@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from simverdict.reporting.style import GREY, INK, series_style
-from simverdict.studies.files import Tables
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.plotting import panels, shared_legend
+from simverdict.studies.engine.rates import binomial_error, select
 from simverdict.studies.kim.design import LEVEL
-from simverdict.studies.plotting import panels, shared_legend
-from simverdict.studies.rates import binomial_error, select
 from simverdict.studies.single_run.processes import KIM
 
 _WIDTH_TICKS = (0.05, 0.1, 0.25, 0.5, 1, 2)

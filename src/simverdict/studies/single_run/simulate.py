@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from simverdict._types import FloatArray
-from simverdict.intervals.cycles import measure_precision
-from simverdict.intervals.diagnostics import DEPENDENT_RUNS, DRIFT, diagnose
-from simverdict.intervals.drift import drifts
+from simverdict.intervals.diagnostics import diagnose
 from simverdict.intervals.methods import (
     EXCEEDANCE_METHODS,
     MEAN_METHODS,
     check_procedure,
     find_limits,
 )
-from simverdict.intervals.signal import deviations, exceedances
-from simverdict.studies.blocks import Block
-from simverdict.studies.files import Tables
+from simverdict.intervals.precision.cycles import measure_precision
+from simverdict.intervals.precision.drift import drifts
+from simverdict.intervals.precision.signal import deviations, exceedances
+from simverdict.studies.engine.blocks import Block
+from simverdict.studies.engine.files import Tables
 from simverdict.studies.kim.design import LEVEL
 from simverdict.studies.single_run import extras, rivals
 from simverdict.studies.single_run.models import Model
@@ -94,7 +94,7 @@ def _rows(
     precision, drifting = measure_precision(signal), drifts(signal)
     shared = (signal.mean - truth, precision.std_error * signal.scale, signal.n_runs / 2)
     for method, rng in methods.items():
-        warnings: tuple[str, ...] = ()
+        codes: set[str] = set()
         if method == "binomial":
             low, high = rivals.binomial_limits(signal, LEVEL)
         elif method == "stationary_bootstrap":
@@ -102,6 +102,7 @@ def _rows(
         else:
             procedure = check_procedure(method, (method,), LEVEL, None, None)
             low, high, _ = limits = find_limits(signal, procedure, rng, precision)
-            warnings = diagnose(signal, precision, procedure, limits, None, drifting).warnings
-        kinds = (bool(warnings), DRIFT in warnings, DEPENDENT_RUNS in warnings)
+            diagnosis = diagnose(signal, precision, procedure, limits, None, drifting)
+            codes = {warning.code for warning in diagnosis.warnings}
+        kinds = (bool(codes), "drift" in codes, "dependent_stretches" in codes)
         yield (method, high < truth, low > truth, high - low, *kinds, *shared)

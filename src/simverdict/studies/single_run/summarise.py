@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from simverdict.studies.files import Tables
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.rates import binomial_error, pool_rates
 from simverdict.studies.kim.design import LEVEL
-from simverdict.studies.rates import binomial_error, pool_rates
 from simverdict.studies.single_run.processes import PROCESSES
 
 _CELL = ["target", "process", "n"]

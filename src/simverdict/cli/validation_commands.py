@@ -1,0 +1,189 @@
+"""The commands that set a model against the real system."""
+
+import sys
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import simverdict as sv
+from simverdict._messages import InputError
+from simverdict.cli.groups import GroupedHelp, with_groups
+from simverdict.cli.job import GATE_FAILED, Settings, job
+from simverdict.cli.options import (
+    ANALYSIS,
+    OUTPUT,
+    FormatOptions,
+    Many,
+    OutputOptions,
+    RunsOptions,
+    flag,
+    option,
+)
+from simverdict.cli.reading import runs_from
+
+if TYPE_CHECKING:
+    from simverdict.tables.assembly.runs import Runs
+
+app = typer.Typer()
+
+_Alpha = Annotated[
+    float, option(ANALYSIS, "A", "The accepted chance of rejecting a valid model. Default: 0.05.")
+]
+_Blocks = Annotated[
+    int | None, option(ANALYSIS, "N", "Average N consecutive runs, against autocorrelation.")
+]
+_Alternative = Annotated[
+    str | None, option(ANALYSIS, "SIDE", "two-sided, greater (real above model) or less.")
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Test:
+    method: Annotated[
+        str,
+        option(
+            ANALYSIS,
+            "NAME",
+            "exact (default), bootstrap, regression, paired_t, pitman_morgan, correlation or "
+            "naive.",
+        ),
+    ] = "exact"
+    alpha: _Alpha = 0.05
+    tolerance: Annotated[
+        Many,
+        option(
+            ANALYSIS,
+            "D|P%",
+            "The largest bias that does not matter, such as 0.5 or 10%. One for all responses, or "
+            "one for each.",
+        ),
+    ] = None
+    alternative: _Alternative = None
+    transform: Annotated[str | None, option(ANALYSIS, "log", "Test the logarithms.")] = None
+    blocks: _Blocks = None
+    joint: Annotated[bool, flag(ANALYSIS, "--joint", "Test mean and spread together.")] = False
+    statistic: Annotated[
+        str | None, option(ANALYSIS, "NAME", "T1 to T6, or a plain name. Default: mean_difference.")
+    ] = None
+    n_resamples: Annotated[
+        int | None, option(ANALYSIS, "N", "For the exact test and the bootstrap.")
+    ] = None
+    scheme: Annotated[
+        str | None,
+        option(
+            ANALYSIS,
+            "NAME",
+            "The bootstrap's: paired, conditional, unconditional_runs or unconditional_table.",
+        ),
+    ] = None
+    one_replicate: Annotated[
+        bool, flag(ANALYSIS, "--one-replicate", "Bootstrap against one random replicate.")
+    ] = False
+
+
+@app.command(
+    cls=GroupedHelp, epilog="Example: simverdict validate days.csv --real real --tolerance 15%"
+)
+@with_groups
+def validate(
+    *,
+    data: RunsOptions,
+    test: _Test,
+    output: OutputOptions,
+    fail_on_reject: Annotated[
+        bool, flag(OUTPUT, "--fail-on-reject", "Exit with 1 if the model is rejected.")
+    ] = False,
+    fail_unless_within: Annotated[
+        bool, flag(OUTPUT, "--fail-unless-within", "Exit with 1 unless within the tolerance.")
+    ] = False,
+    formats: FormatOptions,
+) -> None:
+    """Test whether a model agrees with the real system.
+
+    A run is one real period, such as a day. Its replicates are the model's answers to its trace.
+    """
+    if fail_unless_within and not test.tolerance:
+        raise InputError("--fail-unless-within needs a --tolerance.", code="conflicting_options")
+    settings = asdict(test)
+    limits = [_tolerance(text) for text in settings.pop("tolerance") or []]
+    with job(output, [data.file, data.simulated_file]) as work:
+        runs = runs_from(data, formats)
+        work.begin("Testing the model", runs._origin)
+        settings |= _tolerances(limits, runs)
+        work.result = result = sv.validate(
+            _labelled(runs), runs.simulated, rng=work.rng, **settings
+        )
+    if fail_on_reject and result.reject:
+        sys.exit(GATE_FAILED)
+    if fail_unless_within and result.tolerance_verdict != "within":
+        sys.exit(GATE_FAILED)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Aim:
+    bias: Annotated[
+        float, option(ANALYSIS, "D", "The real minus simulated mean that must not go unnoticed.")
+    ]
+    power: Annotated[
+        float, option(ANALYSIS, "P", "The wanted chance of detecting it. Default: 0.8.")
+    ] = 0.8
+    alpha: _Alpha = 0.05
+    alternative: _Alternative = "two-sided"
+    blocks: _Blocks = None
+    n_runs: Annotated[int | None, option(ANALYSIS, "N", "Default: the pilot's.")] = None
+    n_replicates: Annotated[int | None, option(ANALYSIS, "N", "Default: the pilot's.")] = None
+
+
+@app.command(cls=GroupedHelp, epilog="Example: simverdict plan days.csv --real real --bias 0.2")
+@with_groups
+def plan(*, data: RunsOptions, aim: _Aim, output: OutputOptions, formats: FormatOptions) -> None:
+    """Find how many runs it takes to detect a bias."""
+    with job(output, [data.file, data.simulated_file]) as work:
+        runs = runs_from(data, formats)
+        work.begin("Simulating the test's power", runs._origin)
+        work.result = sv.plan(runs.real, runs.simulated, rng=work.rng, **asdict(aim))
+
+
+def _labelled(runs: "Runs") -> Any:
+    """The real values under their keys, by which plots and messages then name the runs."""
+    if runs.keys == tuple(str(number + 1) for number in range(len(runs.keys))):
+        return runs.real
+    import pandas as pd
+
+    if isinstance(runs.real, dict):
+        return {name: pd.Series(values, runs.keys) for name, values in runs.real.items()}
+    return pd.Series(runs.real, runs.keys)
+
+
+def _tolerance(text: str) -> tuple[str, float]:
+    """The library's name for this kind of tolerance, and its size."""
+    is_share = text.strip().endswith("%")
+    try:
+        size = float(text.strip().removesuffix("%"))
+    except ValueError:
+        size = 0
+    if not 0 < size <= (100 if is_share else 1e300):
+        raise InputError(
+            f"--tolerance must be a number above zero, such as 0.5, or a share of the real mean "
+            f"up to 100%, such as 10%; not {text!r}.",
+            code="invalid_option",
+            option="tolerance",
+        )
+    return ("relative_tolerance", size / 100) if is_share else ("tolerance", size)
+
+
+def _tolerances(limits: list[tuple[str, float]], runs: "Runs") -> Settings:
+    if len(limits) < 2:
+        return dict(limits)
+    names = list(runs.real) if isinstance(runs.real, dict) else []
+    if len(limits) != len(names):
+        raise InputError(
+            "Give --tolerance once, or once for each response in the same order.",
+            code="conflicting_options",
+            option="tolerance",
+        )
+    by_kind: Settings = {}
+    for name, (kind, size) in zip(names, limits, strict=True):
+        by_kind.setdefault(kind, {})[name] = size
+    return by_kind

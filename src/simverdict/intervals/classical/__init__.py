@@ -1,0 +1,1 @@
+"""The methods of the literature: ``batches``, and the ``bootstrap`` of stretches."""

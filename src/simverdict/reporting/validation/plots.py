@@ -1,0 +1,168 @@
+"""The four views of a validation, and the summary of several responses."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from simverdict._checks import check_choice
+from simverdict._types import FloatArray
+from simverdict._wording import number, percent, pvalue
+from simverdict.reporting.canvas import canvas, legend_above
+from simverdict.reporting.style import BLUE, GREEN, GREY, INK, SKY, VERMILION
+from simverdict.validation.data.run_table import name_label
+from simverdict.validation.results import PLOT_KINDS, Bias, MultiValidationResult, ValidationResult
+
+_MOST_DOTS = 20_000
+
+
+def plot(result: ValidationResult | MultiValidationResult, ax: Axes | None, kind: str = "") -> Axes:
+    if isinstance(result, MultiValidationResult):
+        return _several(result, ax)
+    check_choice("kind", kind, PLOT_KINDS)
+    draw = {"runs": _runs, "differences": _differences, "null": _null, "bias": _bias}[kind]
+    with canvas(ax, 1.9 if kind == "bias" else 3.6) as ax:
+        draw(result, ax)
+        legend_above(ax, 2 if kind in ("differences", "null") else 3)
+        return ax
+
+
+def _several(result: MultiValidationResult, ax: Axes | None) -> Axes:
+    """Responses have different units, so each is divided by its tolerance or its real mean."""
+    each = list(result.responses.values())
+    tolerated = all(one.tolerance_verdict for one in each)
+    relative = all(abs(one.real_mean) > 1e-9 * abs(one.bias.estimate) for one in each)
+    with canvas(ax, 1.4 + 0.45 * len(each)) as ax:
+        for row, one in enumerate(each):
+            bias, unit = _against_tolerance(one)
+            if not tolerated:
+                bias = one.bias
+                unit = abs(one.real_mean) if relative else (bias.high - bias.low) / 2
+            _interval(ax, bias, row, unit or 1.0, labelled=row == 0)
+        _reference(ax, 1.0 if tolerated else None)
+        if relative and not tolerated:
+            ax.xaxis.set_major_formatter(PercentFormatter(1))
+        scale = "the tolerance" if tolerated else "the real mean" if relative else "its margin"
+        ax.set_yticks(range(len(each)), list(result.responses), parse_math=False)
+        ax.set(xlabel=f"Real minus simulated, relative to {scale}", ylim=(len(each) - 0.4, -0.6))
+        legend_above(ax)
+        return ax
+
+
+def _runs(result: ValidationResult, ax: Axes) -> None:
+    runs = result._plot_data.runs
+    places, small = np.arange(1, len(runs) + 1), len(runs) > 60
+    if runs.counts.sum() <= _MOST_DOTS and result.n_replicates > 1:
+        values = runs.simulated[runs.present[:, 1:]]
+        ax.plot(np.repeat(places, runs.counts), values, ".", color=SKY, label="Replicates")
+    label = "Mean of replicates" if result.n_replicates > 1 else "Simulated"
+    means = runs.real - runs.differences
+    ax.plot(places, means, "_", color=BLUE, markersize=5 if small else 11, mew=1.8, label=label)
+    ax.plot(places, runs.real, "D", color=VERMILION, markersize=2.5 if small else 5, label="Real")
+    ax.set_xlabel("Block of runs" if result.blocked else "Run")
+    ax.set_ylabel(result._plot_data.response or "Response", parse_math=False)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    if runs.labels is not None:
+        shown = range(0, len(runs), -(-len(runs) // 10))
+        names = [name_label(runs.labels[run])[:24] for run in shown]
+        slant = 30 if max(map(len, names)) > 4 else 0
+        ax.set_xticks(
+            places[shown],
+            names,
+            parse_math=False,
+            rotation=slant,
+            ha="right" if slant else "center",
+        )
+
+
+def _differences(result: ValidationResult, ax: Axes) -> None:
+    """One replicate at a time: against their mean, even a valid model would show a slope."""
+    runs = result._plot_data.runs
+    runs = runs.logarithms() if result.transform else runs
+    first_only = result.method in ("regression", "pitman_morgan", "naive")
+    columns = 1 if first_only else max(1, _MOST_DOTS // len(runs))
+    present = runs.present[:, 1:][:, :columns]
+    real, simulated = runs.real[:, None], runs.simulated[:, :columns]
+    sums, differences = (real + simulated)[present], (real - simulated)[present]
+    label = "A run" if present.shape[1] == 1 else "A run and one replicate"
+    ax.plot(sums, differences, "o", color=BLUE, markersize=3.5, alpha=0.6, mew=0, label=label)
+    ax.axhline(0, color=GREY, linestyle="--", linewidth=1, label="Valid model")
+    if np.ptp(sums) > runs.rounding:
+        x = (sums - sums.mean()) / np.ptp(sums)
+        fitted = differences.mean() + x * (x @ differences) / (x @ x)
+        ends = [sums.argmin(), sums.argmax()]
+        ax.plot(sums[ends], fitted[ends], color=VERMILION, label="Least-squares line")
+    scale = " (logarithms)" if result.transform else ""
+    ax.set(xlabel=f"Real plus simulated{scale}", ylabel=f"Real minus simulated{scale}")
+
+
+def _null(result: ValidationResult, ax: Axes) -> None:
+    resampled, located = result._plot_data.resampled, result._plot_data.located
+    around_data = result.method == "bootstrap" and result.n_replicates == 1
+    if resampled is None:
+        _density(result, ax)
+    else:
+        _histogram(ax, resampled, "Bootstrap resamples" if around_data else "If the model is valid")
+    what = "Perfect model" if around_data else "Observed"
+    label = f"{what}: {number(located)}"
+    if not result.joint:
+        label += f" ({pvalue(result.pvalue, result.alpha)})"
+    if np.isfinite(located):
+        ax.axvline(located, color=VERMILION, linewidth=2, label=label)
+    else:
+        ax.plot([], [], color=VERMILION, linewidth=2, label=label)
+    name = result.statistic_name.replace("_", " ")
+    name = f"{name} statistic" if resampled is None else name.capitalize()
+    ax.set_xlabel(f"{name} (logarithms)" if result.transform else name, parse_math=False)
+
+
+def _histogram(ax: Axes, values: FloatArray, label: str) -> None:
+    finite = values[np.isfinite(values)]
+    share = np.full(len(finite), 1 / len(values))
+    if len(finite) and np.ptp(finite) > 1e-9 * np.abs(finite).max():
+        ax.hist(finite, bins=min(40, len(finite)), weights=share, color=SKY, label=label)
+    else:
+        ax.vlines(finite[:1], 0, share.sum(), color=SKY, linewidth=10, label=label)
+    ax.set_ylabel("Share of resamples")
+
+
+def _density(result: ValidationResult, ax: Axes) -> None:
+    from scipy import stats
+
+    freedom = result.n_runs - (1 if result.method == "paired_t" else 2)
+    is_f = result.statistic_name == "F"
+    law = stats.f(2, freedom) if is_f else stats.t(freedom)
+    reach = min(law.ppf(0.998), 20)
+    grid = np.linspace(1e-9 if is_f else -reach, reach, 300)
+    label = "If uncorrelated" if result.method == "correlation" else "If the hypothesis holds"
+    ax.fill_between(grid, law.pdf(grid), color=SKY, label=label)
+    ax.set(ylabel="Density", ylim=(0, None))
+
+
+def _bias(result: ValidationResult, ax: Axes) -> None:
+    bias, tolerance = _against_tolerance(result)
+    _interval(ax, bias, 0, 1.0, labelled=True)
+    _reference(ax, tolerance)
+    if result.relative_bias:
+        ax.xaxis.set_major_formatter(PercentFormatter(1))
+    scale = ", relative to the real mean" if result.relative_bias else ""
+    ax.set(xlabel=f"Real minus simulated{scale}", yticks=[], ylim=(-1, 1))
+    ax.spines["left"].set_visible(False)
+
+
+def _against_tolerance(result: ValidationResult) -> tuple[Bias, float | None]:
+    return result.relative_bias or result.bias, result.relative_tolerance or result.tolerance
+
+
+def _interval(ax: Axes, bias: Bias, row: int, unit: float, *, labelled: bool) -> None:
+    label = f"Bias, {percent(bias.confidence_level)} interval" if labelled else None
+    ends = [bias.low / unit, bias.high / unit]
+    ax.plot(ends, [row, row], "|-", color=BLUE, linewidth=2, markersize=10, mew=2, label=label)
+    ax.plot(bias.estimate / unit, row, "o", color=BLUE, markersize=7)
+
+
+def _reference(ax: Axes, tolerance: float | None) -> None:
+    ax.axvline(0, color=INK, linewidth=1, linestyle="--", label="No bias")
+    if tolerance:
+        ax.axvspan(-tolerance, tolerance, color=GREEN, alpha=0.18, lw=0, label="Tolerance")
+    ax.use_sticky_edges = False
+    ax.grid(visible=False, axis="y")

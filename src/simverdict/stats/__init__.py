@@ -1,0 +1,1 @@
+"""Statistics that both ``validation`` and ``intervals`` need. Each stands here once."""

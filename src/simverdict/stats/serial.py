@@ -1,0 +1,27 @@
+"""Von Neumann's measure of the correlation between neighbours, over the last axis."""
+
+import math
+
+import numpy as np
+
+from simverdict._types import FloatArray
+
+_TINY = np.finfo(float).tiny
+
+
+def lag_one(values: FloatArray) -> FloatArray:
+    """One less half the ratio of squared steps to squared deviations; zero if all are equal.
+
+    >>> float(lag_one(np.array([1.0, 2.0, 3.0, 4.0])))
+    0.7
+    """
+    centred = values - values.sum(axis=-1, keepdims=True) / values.shape[-1]
+    centred /= np.abs(centred).max(axis=-1, keepdims=True, initial=_TINY)
+    steps = centred[..., 1:] - centred[..., :-1]
+    ratio = np.vecdot(steps, steps) / np.maximum(np.vecdot(centred, centred), _TINY)
+    return (1 - ratio / 2) * (ratio > 0)
+
+
+def lag_one_error(count: int) -> float:
+    """The standard deviation of :func:`lag_one` over ``count`` independent normal values."""
+    return math.sqrt((count - 2) / (count**2 - 1))

@@ -1,0 +1,1 @@
+"""How the papers' numbers and conclusions are judged."""

@@ -1,0 +1,94 @@
+"""What the notebooks use to read results and to put numbers and tables on the page."""
+
+import html
+from pathlib import Path
+
+import pandas as pd
+from IPython.display import display
+
+from simverdict.studies.engine.rates import one_row, select
+from simverdict.studies.judging.findings import AGREEMENT
+
+__all__ = [
+    "beside_published",
+    "one_row",
+    "published",
+    "quote",
+    "rate_of",
+    "results",
+    "select",
+    "show",
+    "show_claims",
+    "with_error",
+]
+
+# Notebooks run in notebooks/.
+_DATA = Path("..", "data")
+
+
+def results(name: str) -> pd.DataFrame:
+    """A table from data/results."""
+    return pd.read_csv(_DATA / "results" / f"{name}.csv")
+
+
+def published(name: str) -> pd.DataFrame:
+    """A table from data/published."""
+    return pd.read_csv(_DATA / "published" / f"{name}.csv")
+
+
+def with_error(value: float, std_error: float, digits: int = 3) -> str:
+    """A simulated figure and one Monte Carlo standard error.
+
+    >>> with_error(0.1034, 0.0068)
+    '0.103\\xa0±\\xa00.007'
+    """
+    return f"{value:.{digits}f}\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}{std_error:.{digits}f}"
+
+
+def rate_of(table: pd.DataFrame, /, **labels: object) -> str:
+    """The one rate with these labels, and its error."""
+    row = one_row(table, **labels)
+    return with_error(row["rate"], row["std_error"])
+
+
+def beside_published(cells: pd.DataFrame, rows: dict[str, str], columns: str) -> pd.DataFrame:
+    """Printed cells as "ours (published)", starred where the two disagree."""
+    text = [
+        f"{cell.rate:.3f}\N{NO-BREAK SPACE}({cell.published:.3f}){'*' * (abs(cell.z) > AGREEMENT)}"
+        for cell in cells.itertuples()
+    ]
+    wide = cells.assign(text=text).pivot(index=list(rows), columns=columns, values="text")
+    return wide.rename_axis(index=rows, columns=None).reset_index()
+
+
+def quote(**numbers: object) -> None:
+    """Glue each value, as text, for the prose to cite as {glue:text}`name`.
+
+    This writes the record that ``myst_nb.glue`` writes, without its slow import of Sphinx. The
+    book evaluates the record as a literal, so an unquoted 2,000 would become a tuple.
+    """
+    prefix = "application/papermill.record/"
+    for name, value in numbers.items():
+        record = {"scrapbook": {"name": name, "mime_prefix": prefix}}
+        display({f"{prefix}text/plain": repr(str(value))}, raw=True, metadata=record)
+
+
+def show(table: pd.DataFrame, *, index: bool = False) -> None:
+    """Display a whole table, with blanks for missing cells."""
+    page = table.to_html(index=index, na_rep="", border=0)
+    display({"text/html": page, "text/plain": table.to_string(index=index, na_rep="")}, raw=True)
+
+
+def show_claims(paper: str) -> None:
+    """A paper's conclusions, each with its verdict; the criterion and evidence unfold."""
+    items, lines = [], []
+    for claim in select(results("claims"), paper=paper).itertuples():
+        verdict = "Holds" if claim.holds else "Fails"
+        lines.append(f"{verdict}: {claim.claim} {claim.evidence}")
+        items.append(
+            f'<details class="claim"><summary><b class="{verdict.lower()}">{verdict}</b> '
+            f"{html.escape(claim.claim)}</summary><p>Section: {html.escape(claim.section)}.<br>"
+            f"Criterion: {html.escape(claim.criterion)}<br>"
+            f"Evidence: {html.escape(claim.evidence)}</p></details>"
+        )
+    display({"text/html": "\n".join(items), "text/plain": "\n".join(lines)}, raw=True)

@@ -1,0 +1,1 @@
+"""Filters, pairing and summaries, up to ``Runs`` and ``Series``."""

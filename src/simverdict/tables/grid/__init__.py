@@ -1,0 +1,1 @@
+"""Where the table is: its headings and its body."""

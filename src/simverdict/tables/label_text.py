@@ -1,0 +1,70 @@
+"""Users' labels: comparing them, and quoting them in messages."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+from simverdict._messages import InputError
+from simverdict._spelling import named
+
+Names: TypeAlias = str | int | Sequence[str | int]
+
+_INVISIBLE = re.compile("[\x00\u200b\u200e\u200f\u2060\ufeff]")
+_LONGEST_QUOTE = 60
+
+
+def folded(label: str) -> str:
+    """A label without what people do not see as a difference: case, spacing, Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", _INVISIBLE.sub("", label)).casefold().split())
+
+
+def squeezed(label: str) -> str:
+    """A heading without the spaces and underscores between its words."""
+    return re.sub(r"[ _]", "", folded(label))
+
+
+def unaccented(label: str) -> str:
+    """A label as it is typed on a keyboard without accents."""
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", label))
+
+
+def words(label: str) -> list[str]:
+    """The words of a heading, without its numbers and accents.
+
+    >>> words("simWait_12 (min)")
+    ['sim', 'wait', 'min']
+    """
+    return re.findall(r"[^\W\d_]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unaccented(label))))
+
+
+def quoted(label: str) -> str:
+    """A label in quotes, cut short, with its control characters spelled out."""
+    if len(label) > _LONGEST_QUOTE:
+        label = label[: _LONGEST_QUOTE - 3] + "..."
+    return '"' + "".join(c if c.isprintable() else ascii(c)[1:-1] for c in label) + '"'
+
+
+def listed(labels: Iterable[str], most: int = 6) -> str:
+    """The first few labels, quoted.
+
+    >>> listed("abcd", most=2)
+    '"a", "b" and 2 more'
+    """
+    labels = list(labels)
+    shown = ", ".join(quoted(label) for label in labels[:most])
+    return shown if len(labels) <= most else f"{shown} and {len(labels) - most:,} more"
+
+
+def as_names(name: str, names: object) -> list[str]:
+    """One name or several, as a list."""
+    if names is None:
+        return []
+    items = [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
+    if not all(isinstance(item, str | int) for item in items):
+        raise InputError(
+            f"{named(name)} must be text, or a list of texts; not {names!r}.",
+            code=("invalid_option"),
+            option=name,
+        )
+    return [str(item) for item in items]

@@ -1,0 +1,1 @@
+"""Whole columns as numbers, or as keys that group rows."""

@@ -1,0 +1,1 @@
+"""Checked and aligned runs: ``inputs`` makes a ``run_table``, matching pandas ``labels``."""

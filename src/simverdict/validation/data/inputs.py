@@ -1,0 +1,257 @@
+"""Whatever the user passes as real and simulated responses, turned into checked ``RunTable``."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simverdict._checks import check_count
+from simverdict._messages import InputError
+from simverdict._spelling import named
+from simverdict._types import BoolArray, FloatArray, IntArray
+from simverdict.validation.data.labels import align, is_pandas, refuse_key_columns
+from simverdict.validation.data.run_table import RunTable, name_label, name_run
+
+# Sums and interval ends of values up to this size stay finite.
+_LARGEST = 1e290
+Labels = Sequence[Hashable] | None
+# A value for each run, or a row of replicates for each; and several of these by name.
+Response: TypeAlias = ArrayLike | Sequence[ArrayLike]
+Responses: TypeAlias = Mapping[Any, Response]
+
+
+def has_several_responses(real: Any, simulated: Any) -> bool:
+    """Whether the inputs name their responses."""
+    if isinstance(real, Mapping) or isinstance(simulated, Mapping):
+        return True
+    return is_pandas(real, "DataFrame") and real.shape[1] > 1
+
+
+def one_response(real: Any, simulated: Any, blocks: Any = None) -> RunTable:
+    """One response."""
+    (real, simulated, blocks), labels = _aligned({"real": real, "simulated": simulated}, blocks)
+    return _blocked(_runs(real, simulated, labels, ""), blocks)
+
+
+def several_responses(real: Any, simulated: Any, blocks: Any = None) -> dict[str, RunTable]:
+    """Several responses, measured on the same runs and replicates."""
+    reals, models = _by_name(real, "real"), _by_name(simulated, "simulated")
+    if reals.keys() != models.keys() or not reals:
+        raise InputError(
+            f"real has the responses {list(reals)} but simulated has {list(models)}. Give both "
+            "the same ones; a column of dates or run keys belongs in the index.",
+            code=("wrong_shape"),
+            option=("simulated"),
+        )
+    inputs = {f"real[{name!r}]": reals[name] for name in reals}
+    inputs |= {f"simulated[{name!r}]": models[name] for name in reals}
+    (*values, blocks), labels = _aligned(inputs, blocks)
+    responses = {
+        name: _runs(values[number], values[len(reals) + number], labels, f"[{name!r}]")
+        for number, name in enumerate(reals)
+    }
+    (leader, first), *others = responses.items()
+    for name, runs in others:
+        if not np.array_equal(runs.counts, first.counts):
+            raise InputError(
+                f"{name!r} and {leader!r} differ in their numbers of runs or replicates. "
+                "Every replicate of every run must give all the responses.",
+                code=("unequal_replicates"),
+                option=("simulated"),
+            )
+    return {name: _blocked(runs, blocks) for name, runs in responses.items()}
+
+
+def _aligned(inputs: dict[str, Any], blocks: Any) -> tuple[list[Any], Labels]:
+    if is_pandas(blocks):
+        return align(inputs | {"blocks": blocks})
+    values, labels = align(inputs)
+    return [*values, blocks], labels
+
+
+def _by_name(responses: Any, side: str) -> dict[str, Any]:
+    if is_pandas(responses, "DataFrame"):
+        if responses.columns.nlevels == 1:
+            refuse_key_columns(responses, side)
+        names = list(responses.columns.unique(level=0))
+    elif isinstance(responses, Mapping):
+        names = list(responses)
+    else:
+        raise InputError(
+            f"For several responses, {side} too must map each response's name to its values. "
+            "For one response, pass the values themselves on both sides.",
+            code="wrong_shape",
+            option=side,
+        )
+    by_name = {str(name): responses[name] for name in names}
+    if len(by_name) < len(names):
+        raise InputError(
+            f"Two responses of {side} have the same name: {names}.",
+            code=("wrong_shape"),
+            option=side,
+        )
+    return by_name
+
+
+def _runs(real: Any, simulated: Any, labels: Labels, suffix: str) -> RunTable:
+    observed, seen = _cells(real, f"real{suffix}")
+    if observed.shape[1] != 1:
+        raise InputError(
+            f"real{suffix} must hold one response a run, not {observed.shape[1]}. "
+            "For several responses, pass mappings from each one's name to its values.",
+            code=("wrong_shape"),
+            option=("real"),
+        )
+    if is_pandas(simulated, "DataFrame"):
+        refuse_key_columns(simulated, f"simulated{suffix}")
+    replicates, present = _cells(simulated, f"simulated{suffix}")
+    _check_lengths(len(observed), replicates.shape, suffix)
+    for side, values, given in (("real", observed, seen), ("simulated", replicates, present)):
+        _check_values(f"{side}{suffix}", values, given, labels)
+    counts = present.sum(axis=1)
+    if not present.all():
+        order = np.argsort(~present, axis=1, kind="stable")[:, : counts.max()]
+        replicates = np.take_along_axis(np.where(present, replicates, observed), order, axis=1)
+    return RunTable(np.concatenate([observed, replicates], axis=1), counts, labels)
+
+
+def _cells(values: Any, name: str) -> tuple[FloatArray, BoolArray]:
+    """A table with a row for each run, and which of its cells were given."""
+    if is_pandas(values):
+        values = values.to_numpy()
+    try:
+        array = np.asanyarray(values)
+    except ValueError:
+        return _ragged_cells(values, name)
+    if array.ndim not in (1, 2):
+        raise InputError(
+            f"{name} must be a list or array with one entry or row for each run, not "
+            + (f"of shape {array.shape}." if array.ndim else f"a {type(values).__name__}."),
+            code=("wrong_shape"),
+        )
+    # NumPy would read a list of masked rows as if nothing were masked.
+    nested = array.dtype.kind == "O" and array.ndim == 1 and any(map(np.ndim, array))
+    if nested or (isinstance(values, list | tuple) and any(map(np.ma.isMaskedArray, values))):
+        return _ragged_cells(values, name)
+    if array.ndim == 1:
+        array = array[:, None]
+    if np.ma.isMaskedArray(array):
+        return _numbers(np.ma.filled(array, 0), name), ~np.ma.getmaskarray(array)
+    return _numbers(np.asarray(array), name), np.ones(array.shape, dtype=bool)
+
+
+def _ragged_cells(runs: Any, name: str) -> tuple[FloatArray, BoolArray]:
+    try:
+        rows = [np.ma.atleast_1d(np.ma.asarray(row)) for row in runs]
+    except ValueError:
+        rows = []
+    if not rows or any(row.ndim > 1 for row in rows):
+        raise InputError(
+            f"Each run of {name} must be a number or a flat list of numbers.", code=("wrong_shape")
+        )
+    counts = np.array([row.count() for row in rows])
+    present = np.arange(counts.max()) < counts[:, None]
+    table = np.zeros(present.shape)
+    table[present] = np.concatenate([_numbers(row.compressed(), name) for row in rows])
+    return table, present
+
+
+def _numbers(array: np.ndarray, name: str) -> FloatArray:
+    if array.dtype.kind not in "biuf":
+        for value in array.flat:
+            if array.dtype.kind != "O" or not isinstance(value, Real | Decimal | np.bool_):
+                raise InputError(
+                    f"{name} holds {str(value)!r}, which is not a real number. Convert text and "
+                    "durations, fill in missing values, and keep dates and run keys in the index.",
+                    code=("not_a_number"),
+                )
+    try:
+        return array.astype(np.float64, copy=False)
+    except OverflowError as error:
+        raise InputError(
+            f"{name} holds too large a number. Use a larger unit.", code=("value_too_large")
+        ) from error
+
+
+def _check_lengths(runs: int, shape: tuple[int, ...], suffix: str) -> None:
+    if shape[0] != runs:
+        hint = " It may need transposing." if shape[1] == runs else ""
+        raise InputError(
+            f"real{suffix} has {runs:,} runs but simulated{suffix} has {shape[0]:,}. simulated "
+            f"needs a row for each run and a column for each replicate.{hint}",
+            code="wrong_shape",
+            option=("simulated"),
+        )
+    if runs < 2:
+        raise InputError(
+            f"Validation needs at least 2 runs, and real{suffix} has {runs}.",
+            code=("too_few_values"),
+            option=("real"),
+        )
+
+
+def _check_values(name: str, values: FloatArray, given: BoolArray, labels: Labels) -> None:
+    usable = np.abs(values) <= _LARGEST
+    if values.size and usable.all() and given.all():
+        return
+    if len(empty := np.flatnonzero(~given.any(axis=1))):
+        run = empty[0]
+        raise InputError(
+            f"{name} has no value for {name_run(run, labels)}. "
+            "Supply one, or leave the run out on both sides.",
+            code="missing_value",
+        )
+    if len(faults := np.argwhere(given & ~usable)):
+        run, column = faults[0]
+        value, several = values[run, column], values.shape[1] > 1
+        place = name_run(run, labels) + (f", replicate {column + 1}" if several else "")
+        if np.isfinite(value):
+            fix = f"Values above {_LARGEST:g} would overflow: use a larger unit."
+        elif several:
+            fix = (
+                "Every value must be finite. If runs have unequal numbers of replicates, pass "
+                "a list for each run, or np.ma.masked_invalid(simulated)."
+            )
+        else:
+            fix = "Every value must be finite: correct it, or leave the run out on both sides."
+        raise InputError(
+            f"{name} is {'NaN' if np.isnan(value) else value} at {place}. {fix}",
+            code=("not_finite"),
+        )
+
+
+def _blocked(runs: RunTable, blocks: Any) -> RunTable:
+    if blocks is None:
+        return runs
+    starts = _block_starts(blocks, len(runs))
+    if len(starts) < 2:
+        raise InputError(
+            f"{named('blocks')} puts all {len(runs)} runs in one block. Use shorter blocks.",
+            code=("too_few_values"),
+            option=("blocks"),
+        )
+    return runs.in_blocks(starts)
+
+
+def _block_starts(blocks: Any, runs: int) -> IntArray:
+    if isinstance(blocks, Integral):
+        return np.arange(0, runs, min(check_count("blocks", blocks), runs))
+    keys = np.asarray(blocks)
+    if keys.shape != (runs,):
+        raise InputError(
+            f"{named('blocks')} must be a whole number, or a label for each of the {runs} runs.",
+            code=("invalid_option"),
+            option=("blocks"),
+        )
+    names = np.array([name_label(key) for key in keys])
+    starts = np.flatnonzero(np.r_[True, names[1:] != names[:-1]])
+    if len(set(names)) < len(starts):
+        raise InputError(
+            "The runs of a block must be consecutive. Sort the runs by time.",
+            code=("invalid_option"),
+            option=("blocks"),
+        )
+    return starts

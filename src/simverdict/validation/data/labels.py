@@ -1,0 +1,90 @@
+"""pandas inputs: their runs are matched by label, and their key columns are not data."""
+
+import re
+import sys
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from simverdict._messages import InputError
+from simverdict.validation.data.run_table import name_label
+
+_KEY_WORD = r"(run|day|date|week|month|year|period|trace|scenario|case|trial|index|id|key)"
+_KEY_NAME = re.compile(rf"{_KEY_WORD}([ _.-]?({_KEY_WORD}|no|nr|num|number|#))?|unnamed: 0")
+
+
+def is_pandas(value: object, *kinds: str) -> bool:
+    """Whether ``value`` is a Series or DataFrame, found out without importing pandas."""
+    pandas = sys.modules.get("pandas")
+    names = kinds or ("Series", "DataFrame")
+    return pandas is not None and isinstance(value, tuple(getattr(pandas, n) for n in names))
+
+
+def align(inputs: dict[str, Any]) -> tuple[list[Any], Sequence[Hashable] | None]:
+    """The inputs, by name, in the run order of the first labelled one; and its labels."""
+    labelled = {name: value for name, value in inputs.items() if is_pandas(value)}
+    if not labelled:
+        return list(inputs.values()), None
+    (leader, first), *others = labelled.items()
+    aligned = dict(inputs)
+    for name, value in others:
+        if value.index.equals(first.index):
+            continue
+        _check_same_runs({leader: first.index, name: value.index})
+        if bare := [each for each in inputs if each not in labelled]:
+            raise InputError(
+                f"{leader} and {name} list the runs in different orders, and {bare[0]} has no "
+                "labels to say which it follows. Put all in one order, or label all.",
+                code=("unmatched_runs"),
+            )
+        aligned[name] = value.iloc[value.index.get_indexer(first.index)]
+    return list(aligned.values()), first.index.tolist()
+
+
+def refuse_key_columns(frame: Any, name: str) -> None:
+    """Raise if a column of this table of replicates or responses names the runs."""
+    fractions = any(dtype.kind == "f" for dtype in frame.dtypes)
+    for position, (label, dtype) in enumerate(frame.dtypes.items()):
+        named = _KEY_NAME.fullmatch(str(label).strip().lower())
+        counter = fractions and dtype.kind in "iu" and _counts_up(frame.iloc[:, position])
+        if named or counter or dtype.kind in "mM" or dtype.name == "category":
+            what = "holds durations" if dtype.kind == "m" else "looks like a date or run key"
+            fix = "Convert it to numbers" if dtype.kind == "m" else f"Use .set_index({label!r})"
+            raise InputError(
+                f"Column {label!r} of {name} {what}, so it is not taken for data. "
+                f"{fix}; or, if it is data as it stands, pass plain arrays (.to_numpy()).",
+                code=("key_as_data"),
+            )
+
+
+def _counts_up(column: Any) -> bool:
+    if len(column) < 4 or column.hasnans:
+        return False
+    return bool((np.diff(np.sort(column.to_numpy())) == 1).all())
+
+
+def _check_same_runs(indexes: dict[str, Any]) -> None:
+    advice = "Give both the same labels, or pass .to_numpy() to pair the runs by position."
+    for name, index in indexes.items():
+        if not index.is_unique:
+            repeated = _some(index[index.duplicated()].unique())
+            raise InputError(
+                f"Runs cannot be matched: {name} repeats {repeated}. {advice}",
+                code=("repeated_run"),
+            )
+    (one, first), (other, second) = indexes.items()
+    unmatched = [
+        f"only {name} has {_some(alone)}"
+        for name, index, against in ((one, first, second), (other, second, first))
+        if len(alone := index[against.get_indexer(index) < 0])
+    ]
+    if unmatched:
+        raise InputError(
+            f"The runs' labels disagree: {'; '.join(unmatched)}. {advice}", code=("unmatched_runs")
+        )
+
+
+def _some(labels: Iterable[Hashable]) -> str:
+    names = [name_label(label) for label in labels]
+    return ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if len(names) > 3 else "")

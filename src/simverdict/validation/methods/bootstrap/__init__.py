@@ -1,0 +1,1 @@
+"""The papers' bootstrap: ``resampling`` places the data among pairs of replicates."""

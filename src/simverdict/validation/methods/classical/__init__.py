@@ -1,0 +1,1 @@
+"""The tests of normal theory, as in the 1996 paper."""

@@ -1,0 +1,84 @@
+"""The normal-theory tests of Kleijnen, Bettonvil and Van Groenendaal (1996).
+
+Each takes one simulated response a run, with runs on the last axis. Leading axes are batches, so
+that a study and a single verdict share the code. The caller rules out constant data.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simverdict._types import FloatArray
+from simverdict.validation.methods.statistics import joint_f, regression_f
+
+
+class TestValue(NamedTuple):
+    statistic: FloatArray
+    pvalue: FloatArray
+
+
+def regression_test(real: FloatArray, simulated: FloatArray) -> TestValue:
+    """Equal means and equal variances: regress differences on sums (equation 20)."""
+    return _f_outcome(regression_f(real, simulated), real.shape[-1])
+
+
+def regression_test_by_statsmodels(real: FloatArray, simulated: FloatArray) -> TestValue:
+    """:func:`regression_test` for one data set whose sums vary and whose fit is not perfect."""
+    from statsmodels.regression.linear_model import OLS
+
+    # F is unchanged by these rescalings, which keep the design matrix well conditioned.
+    differences, sums = real - simulated, _centred(real + simulated)
+    design = np.column_stack([np.ones(len(sums)), sums / np.abs(sums).max()])
+    test = OLS(differences / np.abs(differences).max(), design).fit().f_test(np.eye(2))
+    return TestValue(np.asarray(test.fvalue), np.asarray(test.pvalue))
+
+
+def naive_test(real: FloatArray, simulated: FloatArray) -> TestValue:
+    """Slope one and intercept zero of simulated on real (equation 9), which valid models fail."""
+    return _f_outcome(joint_f(simulated - real, real), real.shape[-1])
+
+
+def paired_t_test(
+    real: FloatArray, simulated: FloatArray, alternative: str = "two-sided"
+) -> TestValue:
+    """Equal means (equation 13). ``"greater"``: the real mean is the larger."""
+    differences = real - simulated
+    runs = differences.shape[-1]
+    t = np.sqrt(runs) * differences.mean(axis=-1) / differences.std(axis=-1, ddof=1)
+    return _t_outcome(t, runs - 1, alternative)
+
+
+def pitman_morgan_test(
+    real: FloatArray, simulated: FloatArray, alternative: str = "two-sided"
+) -> TestValue:
+    """Equal variances: differences and sums are uncorrelated. ``"greater"``: real varies more."""
+    return correlation_test(real - simulated, real + simulated, alternative)
+
+
+def correlation_test(
+    real: FloatArray, simulated: FloatArray, alternative: str = "greater"
+) -> TestValue:
+    """The preliminary test (equation 12): a small p-value shows a positive correlation."""
+    x, y = _centred(real), _centred(simulated)
+    r = np.vecdot(x, y) / (np.linalg.norm(x, axis=-1) * np.linalg.norm(y, axis=-1))
+    freedom = x.shape[-1] - 2
+    with np.errstate(divide="ignore"):
+        t = r * np.sqrt(freedom / np.maximum(1 - r**2, 0))
+    return _t_outcome(t, freedom, alternative)
+
+
+def _centred(values: FloatArray) -> FloatArray:
+    return values - values.mean(axis=-1, keepdims=True)
+
+
+def _f_outcome(f: FloatArray, runs: int) -> TestValue:
+    # With two numerator degrees of freedom the F tail has a closed form.
+    return TestValue(f, (1 + 2 * f / (runs - 2)) ** (1 - runs / 2))
+
+
+def _t_outcome(t: FloatArray, freedom: int, alternative: str) -> TestValue:
+    from scipy.special import stdtr
+
+    if alternative == "two-sided":
+        return TestValue(t, 2 * stdtr(freedom, -np.abs(t)))
+    return TestValue(t, stdtr(freedom, -t if alternative == "greater" else t))

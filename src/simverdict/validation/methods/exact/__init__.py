@@ -1,0 +1,1 @@
+"""The exact test: ``randomization`` scores the ``arrangements``, and counts their ``tails``."""

@@ -1,0 +1,102 @@
+"""The six validation statistics of Kleijnen, Cheng and Bettonvil (2000), over the last axis."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from simverdict._messages import InputError
+from simverdict._types import FloatArray
+
+StatisticFunction = Callable[[FloatArray, FloatArray], FloatArray]
+
+# A sum of squares this small, relative to its uncentred form, is rounding error.
+NEGLIGIBLE = 1e-26
+
+
+def joint_f(response: FloatArray, regressor: FloatArray) -> FloatArray:
+    """F for "intercept and slope are both zero". A perfect fit gives infinity; all zeros give 0."""
+    response, regressor = np.broadcast_arrays(response, regressor)
+    runs = response.shape[-1]
+    level = response.mean(axis=-1, keepdims=True)
+    x = regressor - regressor.mean(axis=-1, keepdims=True)
+    spread = np.vecdot(x, x)
+    varies = spread > NEGLIGIBLE * np.vecdot(regressor, regressor)
+    slope = np.where(varies, np.vecdot(x, response - level) / np.where(varies, spread, 1), 0)
+    residuals = response - level - slope[..., None] * x
+    unexplained = np.vecdot(residuals, residuals)
+    explained = runs * level[..., 0] ** 2 + slope**2 * spread
+    perfect = unexplained <= NEGLIGIBLE * explained
+    f = (runs - 2) / 2 * explained / np.where(perfect, 1, unexplained)
+    return np.where(perfect & (explained > 0), np.inf, f)
+
+
+def regression_f(real: FloatArray, simulated: FloatArray) -> FloatArray:
+    """F of the regression of differences on sums (T1)."""
+    return joint_f(real - simulated, real + simulated)
+
+
+def mean_absolute_difference(real: FloatArray, simulated: FloatArray) -> FloatArray:
+    """Average size of real minus simulated (T2)."""
+    return np.mean(np.abs(real - simulated), axis=-1)
+
+
+def mean_squared_difference(real: FloatArray, simulated: FloatArray) -> FloatArray:
+    """Average square of real minus simulated (T3)."""
+    return np.mean((real - simulated) ** 2, axis=-1)
+
+
+def mean_difference(real: FloatArray, simulated: FloatArray) -> FloatArray:
+    """Average of real minus simulated (T4)."""
+    return np.mean(real - simulated, axis=-1)
+
+
+def mean_ratio(real: FloatArray, simulated: FloatArray) -> FloatArray:
+    """Average of simulated over real (T5). The caller rules out zeros."""
+    return np.mean(simulated / real, axis=-1)
+
+
+def distribution_distance(real: FloatArray, simulated: FloatArray) -> FloatArray:
+    """Area between the two empirical distribution functions (T6).
+
+    With equally many values on each side, that is the mean gap between their order statistics.
+    """
+    return mean_absolute_difference(np.sort(real, axis=-1), np.sort(simulated, axis=-1))
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """A validation statistic, and how a test treats it.
+
+    ``two_sided`` is false for a distance, where only large values speak against the model.
+    ``target`` is its value for a perfect model, where a bootstrap of one replicate can use that.
+    """
+
+    name: str
+    function: StatisticFunction
+    two_sided: bool
+    target: float | None = None
+    paper_name: str | None = None
+
+
+PAPER_STATISTICS = (
+    Statistic("regression_f", regression_f, False, None, "T1"),
+    Statistic("mean_absolute_difference", mean_absolute_difference, False, None, "T2"),
+    Statistic("mean_squared_difference", mean_squared_difference, False, None, "T3"),
+    Statistic("mean_difference", mean_difference, True, 0.0, "T4"),
+    Statistic("mean_ratio", mean_ratio, True, 1.0, "T5"),
+    Statistic("distribution_distance", distribution_distance, False, None, "T6"),
+)
+
+
+def named_statistic(name: str) -> Statistic:
+    """A statistic by its name in the papers (``T4``) or its plain one (``mean_difference``)."""
+    for statistic in PAPER_STATISTICS:
+        if name.lower() == statistic.name or name.upper() == statistic.paper_name:
+            return statistic
+    known = ", ".join(f"{each.paper_name} ({each.name})" for each in PAPER_STATISTICS)
+    raise InputError(
+        f"There is no statistic {name!r}. Choose from {known}.",
+        code="invalid_option",
+        option=("statistic"),
+    )

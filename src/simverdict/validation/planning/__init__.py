@@ -1,0 +1,1 @@
+"""The runs needed: ``plan`` takes the ``noise`` of a pilot, and simulates the test's ``power``."""

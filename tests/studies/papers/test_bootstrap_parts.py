@@ -1,0 +1,109 @@
+from collections import Counter
+from itertools import permutations
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from simverdict.studies.engine.blocks import Block
+from simverdict.studies.engine.bootstrap_trials import Trials, rejected, rejected_by_majority
+from simverdict.studies.engine.laboratory import Laboratory
+from simverdict.validation.methods.bootstrap import resampling
+from simverdict.validation.methods.bootstrap.resampling import (
+    Tails,
+    bootstrap_test,
+    resampled_statistics,
+)
+from simverdict.validation.methods.schemes import draw_pairs
+from simverdict.validation.methods.statistics import PAPER_STATISTICS, named_statistic
+
+
+def test_the_statistics_match_statsmodels_and_scipy():
+    x, y = np.random.default_rng(1).exponential(size=(2, 12))
+    f = sm.OLS(x - y, sm.add_constant(x + y)).fit().f_test(np.eye(2)).fvalue
+    assert named_statistic("T1").function(x, y) == pytest.approx(f)
+    assert named_statistic("T6").function(x, y) == pytest.approx(stats.wasserstein_distance(x, y))
+
+
+@given(st.integers(3, 70), st.integers(1, 300), st.sampled_from(["paired", "conditional"]))
+def test_the_fused_kernel_equals_the_definitions(runs, resamples, scheme):
+    rng = np.random.default_rng(runs)
+    table = rng.exponential(size=(runs, 2))
+    pairs = draw_pairs(scheme, runs, 2, resamples, rng)
+    fused = resampled_statistics(table, pairs, PAPER_STATISTICS)
+    plain = resampled_statistics(table, pairs, list(PAPER_STATISTICS))
+    assert_allclose(fused, plain, rtol=1e-8, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "columns", "allowed"),
+    [
+        ("paired", 2, [(0, 1), (2, 3)]),
+        ("conditional", 3, list(permutations([3, 4, 5], 2))),
+        ("unconditional_runs", 3, [*permutations([0, 1, 2], 2), *permutations([3, 4, 5], 2)]),
+        ("unconditional_table", 3, list(permutations(range(6), 2))),
+    ],
+)
+def test_each_scheme_is_uniform_on_its_pairs(scheme, columns, allowed):
+    first, second = draw_pairs(scheme, 2, columns, 6000, np.random.default_rng(2))
+    seen = Counter(zip(first[1].tolist(), second[1].tolist(), strict=True))
+    assert set(seen) == set(allowed)
+    assert stats.chisquare(list(seen.values())).pvalue > 0.001
+
+
+def run_test(real, simulated, statistic, rng, n_resamples=1000):
+    scheme = resampling.default_scheme(simulated.shape[1])
+    options = {"alpha": 0.1, "n_resamples": n_resamples, "scheme": scheme, "one_replicate": False}
+    return bootstrap_test(real, simulated, statistic, rng=rng, **options)
+
+
+def test_the_pvalue_is_the_papers_rule_on_order_statistics():
+    rng, verdicts = np.random.default_rng(3), set()
+    for _ in range(60):
+        real, simulated = rng.normal(0.4, size=10), rng.normal(size=(10, 10))
+        outcome = run_test(real, simulated, named_statistic("T4"), rng)
+        # Each tail holds alpha / (2 s) = 0.005 of b = 1,000.
+        low, high = np.sort(outcome.resampled)[[4, -5]]
+        observed = real.mean() - simulated.mean(axis=0)
+        outside = bool(((observed < low) | (observed > high)).any())
+        assert (outcome.pvalue <= 0.1) == outside
+        verdicts.add(outside)
+    assert verdicts == {True, False}
+
+
+def test_chunks_do_not_change_the_answer(monkeypatch):
+    real, *replicates = np.random.default_rng(4).exponential(size=(5, 8))
+    arguments = real, np.transpose(replicates), named_statistic("T6")
+    whole = run_test(*arguments, np.random.default_rng(5))
+    monkeypatch.setattr(resampling, "_PAIRS_AT_ONCE", 56)
+    chunked = run_test(*arguments, np.random.default_rng(5))
+    assert chunked.pvalue == whole.pvalue
+    assert_allclose(chunked.resampled, whole.resampled)
+
+
+@pytest.mark.parametrize("replicates", [1, 2, 5])
+def test_the_studies_reach_the_verdicts_that_users_get(replicates):
+    block, resamples = Block("test", 1, 0, 25), 199
+    responses = Laboratory(1.0, [1.3], 10, 10, 5).observe(25, block.rng())["sojourn"]
+    tails = Trials(block).tails(responses, replicates, [resamples])[resamples]
+    ours = rejected(tails, 0.1)[:, 0]
+    assert 0 < ours[:, 3].sum() < 25
+    for place, statistic in enumerate(PAPER_STATISTICS):
+        if replicates > 1 or statistic.target is not None:
+            scheme = resampling.default_scheme(replicates)
+            rng = block.rng("pairs", scheme, 10, max(replicates, 2), resamples)
+            theirs = [
+                run_test(real, simulated[:, :replicates], statistic, rng, resamples).pvalue <= 0.1
+                for real, simulated in zip(responses.real, responses.simulated[0], strict=True)
+            ]
+            assert ours[:, place].tolist() == theirs
+
+
+@pytest.mark.parametrize(("outside", "expected"), [(2, False), (3, True)])
+def test_a_majority_is_more_than_half(outside, expected):
+    above = np.tile([0] * outside + [500] * (4 - outside), (6, 1))
+    assert (rejected_by_majority(Tails(1000 - above, above, 1000), 0.1) == expected).all()

@@ -1,0 +1,176 @@
+"""Logs as series: replications, time order, conditions, and the exports of simulation tools."""
+
+import io
+
+import ciw
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import simverdict as sv
+
+JAAMSIM = (
+    "Scenario\tReplication\t[Queue1].AverageQueueTime/1[min]\t\t[Server1].Utilisation\t\n"
+    "1\t1\t4.5\t\t0.81\t\n1\t2\t5.25\t\t0.83\n1\t3\t3.0\t\t0.79\t\n1\t\t4.25\t2.85\t0.81\t0.05\n\n"
+    "2\t1\t1.5\t\t0.61\t\n2\t2\t2.5\t\t0.63\t\n2\t3\t2.6\t\t0.59\t\n2\t\t2.2\t1.51\t0.61\t0.05\n"
+)
+QUEUE_TIME = "[Queue1].AverageQueueTime/1[min]"
+
+
+def read(text, column="wait", **options):
+    return sv.read_series(io.StringIO(text.replace(" / ", "\n")), column, **options)
+
+
+def by_label(series):
+    return {label: values.tolist() for label, values in series.replications.items()}
+
+
+@pytest.mark.parametrize(
+    "heading", ["run", "Replication", "rep", "run_id", "seed", "Run Number", "n_rep"]
+)
+def test_replications_are_never_one_run(heading):
+    text = f"{heading},wait / 1,1.5 / 2,2.5 / 1,3.5 / 2,4.5"
+    assert by_label(read(text)) == {"1": [1.5, 3.5], "2": [2.5, 4.5]}
+    with pytest.raises(sv.InputError, match=f"2 replications.*where=.'?{heading}=1"):
+        _ = read(text).values
+    assert read(text, where=f"{heading}=2").values.tolist() == [2.5, 4.5]
+
+
+def test_replications_under_another_heading():
+    text = "batch,arrival_time,wait / a,1,1.5 / a,2,2.5 / a,3,0 / b,1,3.5 / b,2,4.5 / b,3,0"
+    with pytest.raises(sv.InputError, match=r"line 5.*goes back.*replicate="):
+        read(text)
+    assert by_label(read(text, replicate="batch")) == {"a": [1.5, 2.5, 0], "b": [3.5, 4.5, 0]}
+    assert len(read(text, replicate="rows").replications) == 6
+
+
+def test_customer_numbers_that_start_again_mark_several_runs():
+    text = "customer_id,wait / " + " / ".join(f"{n % 10},{n % 7}.5" for n in range(30))
+    with pytest.raises(sv.InputError, match=r"line 12.*starts again"):
+        read(text)
+    assert len(read(text, keep_order=True).values) == 30
+
+
+def test_joined_runs_under_vague_headings():
+    assert len(read("sim,wait / 1,2 / 1,3 / 2,4 / 2,5").replications) == 2
+    assert len(read("sim,wait / 1,2 / 3,3 / 1,4 / 2,5").replications) == 1
+    with pytest.raises(sv.InputError, match="goes back"):
+        read("t,wait / 1,5 / 2,6 / 3,1 / 1,7 / 2,8 / 3,1")
+
+
+def test_the_user_can_say_that_rows_are_one_run():
+    text = "rep,station,wait / Ann,1,1.5 / Bob,2,2.5"
+    assert read(text, replicate="none", where="station>0").values.tolist() == [1.5, 2.5]
+
+
+def test_a_counter_of_iterations_is_not_a_column_of_replications():
+    assert read("iteration,wait / 1,1.5 / 2,2.5").values.tolist() == [1.5, 2.5]
+
+
+@pytest.mark.parametrize("heading", ["scenario", "node", "resource"])
+def test_scenarios_and_stations_are_not_mixed(heading):
+    with pytest.raises(sv.InputError, match=f"where=.{heading}=A"):
+        read(f"{heading},wait / A,1 / B,2")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "timestamp,wait / 2024-01-03 10:00,3 / 2024-01-03 09:00,2 / 2024-01-02 11:00,1",
+        "when,wait / 13/01/2024 1:00 PM,2 / 2/02/2024 9:00 AM,3 / 13/01/2024 11:00 AM,1",
+        "t,wait / 2024-10-27T02:30+02:00,1 / 2024-10-27T02:10+01:00,2 / 2024-10-27T02:20+01:00,3",
+        "date,time,wait / 2024-01-03,9:00,2 / 2024-01-03,10:00,3 / 2024-01-02,11:00,1",
+        "arrival_time,wait / 7.5,3 / 5.5,2 / 0.5,1",
+        "date,wait / 01/02/2024,1 / 02/02/2024,2 / 01/03/2024,3",
+    ],
+)
+def test_rows_come_in_time_order(text):
+    assert read(text).values.tolist() == [1, 2, 3]
+
+
+def test_a_shuffled_log_needs_a_decision():
+    times = np.random.default_rng(1).permutation(50)
+    text = "arrival_time,wait / " + " / ".join(f"{time},{time}.5" for time in times)
+    with pytest.raises(sv.InputError, match=r"order_by=.arrival_time.*keep_order=True"):
+        read(text)
+    assert_array_equal(read(text, order_by="arrival_time").values, np.arange(50) + 0.5)
+    assert_array_equal(read(text, keep_order=True).values, times + 0.5)
+    perhaps_durations = read(text.replace("arrival_time", "time"))
+    assert_array_equal(perhaps_durations.values, times + 0.5)
+    assert "order_by=" in perhaps_durations.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("where", "expected"),
+    [
+        ("kind=a", [1, 3]),
+        ("kind!=A", [2, 4.5]),
+        (["kind=b", "kind=c"], [2, 4.5]),
+        (["wait>1", "wait<=3"], [2, 3]),
+        ("date>=2024-01-14", [2, 3, 4.5]),
+        ("date=2024-01-14", [2, 3]),
+        ("hour<10:00:00", [1, 2]),
+    ],
+)
+def test_conditions(where, expected):
+    text = (
+        "date,hour,kind,wait / 13/01/2024,8:00:00,A,1 / 14/01/2024,9:00:00,B,2 / "
+        "14/01/2024,10:00:00,A,3 / 15/01/2024,11:00:00,C,4.5"
+    )
+    assert read(text, where=where).values.tolist() == expected
+
+
+def test_a_comparison_does_not_hide_missing_values():
+    with pytest.raises(sv.InputError, match="line 3"):
+        read("id,wait / 1,1 / 2,NA / 3,4", where="wait>0")
+
+
+def test_jaamsim_summary_rows_are_not_replications():
+    with pytest.raises(sv.InputError, match="where=.Scenario=1"):
+        read(JAAMSIM, QUEUE_TIME)
+    series = read(JAAMSIM, QUEUE_TIME, where="scenario=1")
+    assert by_label(series) == {"1": [4.5], "2": [5.25], "3": [3.0]}
+
+
+def test_jaamsim_scenarios_as_runs():
+    days = io.StringIO("day,wait\n1,4\n2,2\n")
+    options = {"run": "day", "simulated_run": "Scenario", "simulated": QUEUE_TIME}
+    runs = sv.read_runs(days, io.StringIO(JAAMSIM), real="wait", **options)
+    assert runs.simulated.tolist() == [[4.5, 5.25, 3.0], [1.5, 2.5, 2.6]]
+
+
+def test_ciw_records_are_put_in_order_of_arrival():
+    ciw.seed(1)
+    network = ciw.create_network(
+        arrival_distributions=[ciw.dists.Exponential(2), None],
+        service_distributions=[ciw.dists.Exponential(1), ciw.dists.Exponential(3)],
+        routing=[[0.0, 1.0], [0.0, 0.0]],
+        number_of_servers=[3, 1],
+    )
+    simulation = ciw.Simulation(network)
+    simulation.simulate_until_max_time(100)
+    records = pd.DataFrame(simulation.get_all_records())
+    with pytest.raises(sv.InputError, match="where=.node=1"):
+        read(records.to_csv(), "waiting_time")
+    first = records[records.node == 1]
+    assert not first.arrival_date.is_monotonic_increasing
+    series = read(records.to_csv(), "waiting_time", where="node=1")
+    assert_array_equal(series.values, first.sort_values("arrival_date").waiting_time)
+
+
+def test_arena_rows_are_statistics():
+    text = '"Statistic Name","Type","Rep 1","Rep 2" / "Wait","TALLY",1.5,2.5 / "Cost","SUM",7,x'
+    assert by_label(read(text)) == {"1": [1.5], "2": [2.5]}
+    with pytest.raises(sv.InputError, match='column 4, row "Cost"'):
+        read(text, "Cost")
+    with pytest.raises(sv.InputError, match='"Wait"'):
+        read(text, "Rep 1")
+
+
+def test_the_bank_log_by_day(real_data):
+    path = real_data / "anonymous_bank" / "january.txt"
+    calls = pd.read_csv(path, sep="\t").query("outcome != 'PHANTOM'")
+    options = {"simulated": "ser_time", "summary": "mean", "where": "outcome!=PHANTOM"}
+    runs = sv.read_runs(path, real="q_time", **options)
+    assert_allclose(runs.real, calls.groupby("date").q_time.mean())

@@ -1,0 +1,103 @@
+"""Files that are too large, damaged or no tables."""
+
+import gzip
+import io
+import os
+import zipfile
+
+import openpyxl
+import pytest
+
+import simverdict as sv
+from simverdict.tables.assembly import opening
+from simverdict.tables.formats import limits
+
+TEXT = "id,wait\n" + "".join(f"{n},{n % 7}.5\n" for n in range(2000))
+
+
+def zipped(name, content):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as file:
+        file.writestr(name, content)
+    return archive.getvalue()
+
+
+def test_a_file_beyond_the_limit_is_refused_unread(save):
+    os.truncate(save(TEXT), limits.MAX_FILE_BYTES + 1)
+    with pytest.raises(sv.InputError, match="limit of 4 GB"):
+        sv.read_series("data.csv")
+
+
+def test_a_gzip_file_that_swells_is_refused(save):
+    member = gzip.compress(b"1\n" * 5_000_000)
+    with pytest.raises(sv.InputError, match="unpacks to more than 200 MB"):
+        sv.read_series(save(member * 100))
+
+
+@pytest.mark.parametrize(
+    ("limit", "content", "message"),
+    [
+        ("MAX_FILE_BYTES", TEXT.encode(), "larger than the limit of 1 kB"),
+        ("MAX_UNPACKED_BYTES", gzip.compress(TEXT.encode()), "unpacks to more than 1 kB"),
+        ("MAX_WORKBOOK_BYTES", zipped("xl/sheet.xml", " " * 5000), "unpacks to more than 1 kB"),
+        ("MAX_ROWS", TEXT.encode(), "limit of 1,000 rows"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_each_limit_holds(limit, content, message, monkeypatch):
+    monkeypatch.setattr(limits, limit, 1000)
+    with pytest.raises(sv.InputError, match=message):
+        sv.read_series(io.BytesIO(content), "wait")
+
+
+def test_a_log_is_not_taken_for_a_million_runs(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_RUNS", 1000)
+    for run in ((), "id"):
+        with pytest.raises(sv.InputError, match="2,000 runs; the limit is 1,000"):
+            sv.read_runs(
+                io.StringIO(TEXT), io.StringIO(TEXT), real="wait", run=run, by_position=not run
+            )
+
+
+def test_a_sparse_sheet_is_bounded_by_its_cells(save):
+    book = openpyxl.Workbook()
+    for row in range(1, 2001):
+        book.active.cell(row, 1, row)
+    book.active.cell(1, 16_000, "far")
+    book.save(save("", "book.xlsx"))
+    with pytest.raises(sv.InputError, match="20,000,000 cells"):
+        sv.read_series("book.xlsx", 1)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"1.5," * limits.MAX_COLUMNS + b"1\n", "20,001 columns"),
+        (b"1.5 " * limits.MAX_COLUMNS + b"1\n", "20,001 columns"),
+        (b"1" * (limits.MAX_LINE_CHARACTERS + 1), "line 1 is longer"),
+        (gzip.compress(TEXT.encode())[:-20], "damaged gzip"),
+        (gzip.compress(gzip.compress(TEXT.encode())), "packed twice"),
+        (zipped("data.csv", TEXT), "zip archive"),
+        (zipped("xl/workbook.xml", "<"), "not a readable"),
+        (zipped("xl/workbook.xml", "<")[:40], "not a readable"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), r"old \.xls"),
+        (bytes(range(256)) * 10, "not a text file"),
+        (b"", "empty"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_no_table_is_refused(content, message, save):
+    with pytest.raises(sv.InputError, match=message):
+        sv.read_series(save(content), 1)
+
+
+def test_what_is_no_file_is_refused(tmp_path):
+    for file, message in ((tmp_path, "folder"), (tmp_path / "x", "Cannot read"), ([1], "a list")):
+        with pytest.raises(sv.InputError, match=message):
+            sv.read_series(file)
+
+
+def test_a_large_file_loads_further_columns_when_they_are_needed(monkeypatch):
+    monkeypatch.setattr(opening, "_SMALL_BYTES", 0)
+    runs = sv.read_runs(io.StringIO("real,s1,s2\n1,2,3\n\n4,5,6\nTotal,7,9\n"), real="real")
+    assert runs.simulated.tolist() == [[2, 3], [5, 6]]
