@@ -19,21 +19,46 @@ FAULTS = """() => ({
   missing: [...document.querySelectorAll("article img")]
     .filter(image => !image.naturalWidth).map(image => image.src),
 })"""
+# What reaches beyond the article, or beyond anything around it that would cut it off or scroll.
+CLIPPED = """() => [...document.querySelectorAll("article table, article pre")].filter(node => {
+  const right = node.getBoundingClientRect().left + node.scrollWidth;
+  for (let frame = node; frame.tagName != "MAIN"; frame = frame.parentElement) {
+    const cuts = frame.tagName == "ARTICLE" || getComputedStyle(frame).overflowX != "visible";
+    if (cuts && node.scrollWidth && right > frame.getBoundingClientRect().right + 1) return true;
+  }
+}).map(node => node.innerText.slice(0, 80))"""
+LAPTOP = {"width": 1280, "height": 800}
 
 
+needs_book = pytest.mark.skipif(
+    not HTML.exists() and not os.environ.get("CI"),
+    reason="./reproduce test builds the book that this test opens",
+)
+
+
+@needs_book
 @pytest.mark.parametrize("name", PAGES)
-def test_maths_and_figures_show_offline(browser, name):
-    if not HTML.exists() and not os.environ.get("CI"):
-        pytest.skip("./reproduce test builds the book that this test opens")
+def test_every_page_shows_whole_offline_on_a_laptop(browser, name):
     requested = []
-    with browser.new_context(offline=True) as context:
+    with browser.new_context(offline=True, viewport=LAPTOP) as context:
         page = context.new_page()
         page.on("request", lambda request: requested.append(request.url))
         page.goto((HTML / f"{name}.html").as_uri())
         page.evaluate("() => window.MathJax?.startup?.promise")
         assert page.evaluate(FAULTS) == {"untypeset": [], "misspelt": [], "missing": []}
+        page.evaluate("document.querySelectorAll('details').forEach(node => node.open = true)")
+        assert page.evaluate(CLIPPED) == []
         assert "{glue" not in page.inner_text("article.bd-article")
     assert not [url for url in requested if url.startswith("http")]
+
+
+@needs_book
+def test_a_table_that_is_too_wide_would_be_found(browser):
+    with browser.new_context(offline=True, viewport=LAPTOP) as context:
+        page = context.new_page()
+        page.goto((HTML / "notebooks/kcb2000.html").as_uri())
+        page.evaluate("document.querySelector('article table').style.minWidth = '1200px'")
+        assert len(page.evaluate(CLIPPED)) == 1
 
 
 def test_every_figure_stands_in_the_book():

@@ -34,7 +34,8 @@ _SETTINGS: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 1.4,
     "lines.markersize": 4.5,
-    "savefig.dpi": 130,
+    # A page-wide figure then has two pixels for each of the page's, as sharp screens need.
+    "savefig.dpi": 200,
     # Users' labels such as "$a_$" are text, never formulas.
     "text.parse_math": False,
     "text.usetex": False,
