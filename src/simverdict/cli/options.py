@@ -29,9 +29,15 @@ def argument(metavar: str, text: str) -> Any:
     return typer.Argument(metavar=metavar, help=text, show_default=False)
 
 
-_File = Annotated[str, argument("FILE", "CSV, TSV, plain columns, gzip or xlsx; - for stdin.")]
+_FILE_HELP = "Text such as CSV, gzip, a workbook or Parquet; - for stdin."
 _Where = Annotated[
     Many, option(DATA, "TEST", "Keep the rows with node=1, wait>0 or the like. Repeatable.")
+]
+_Pool = Annotated[
+    Many, option(DATA, "COLUMN", "Analyse all of its values together, unasked. Repeatable.")
+]
+_Missing = Annotated[
+    Many, option(DATA, "CODE", "Leave out this code for no value, such as -9999. Repeatable.")
 ]
 _DropMissing = Annotated[bool, flag(DATA, "--drop-missing", "Leave out missing values.")]
 
@@ -40,7 +46,7 @@ _DropMissing = Annotated[bool, flag(DATA, "--drop-missing", "Leave out missing v
 class RunsOptions:
     """Where the real runs and their replicates stand: the arguments of ``read_runs``."""
 
-    file: _File
+    file: Annotated[str, argument("FILE", _FILE_HELP)]
     simulated_file: Annotated[
         str | None, argument("SIMULATED_FILE", "The model's output, if it has its own file.")
     ] = None
@@ -70,10 +76,12 @@ class RunsOptions:
         ),
     ] = None
     where: _Where = None
+    pool: _Pool = None
     by_day: Annotated[bool, flag(DATA, "--by-day", "Group time stamps by calendar day.")] = False
     by_position: Annotated[
         bool, flag(DATA, "--by-position", "Each row is a run; pair two files by row order.")
     ] = False
+    missing: _Missing = None
     drop_missing: _DropMissing = False
     drop_unmatched: Annotated[
         bool, flag(DATA, "--drop-unmatched", "Leave out runs that only one side has.")
@@ -84,18 +92,25 @@ class RunsOptions:
 class SeriesOptions:
     """Where the values of a run stand: the arguments of ``read_series``."""
 
-    file: _File
+    files: Annotated[list[str], argument("FILE...", f"{_FILE_HELP} Several are replications.")]
     column: Annotated[
-        str | None, option(DATA, "NAME", "The values, if several columns hold numbers.")
+        str | None,
+        option(DATA, "NAME", "The values: a column, or a difference as in 'end - start'."),
     ] = None
     where: _Where = None
+    pool: _Pool = None
     replicate: Annotated[
         str | None,
         option(DATA, "COLUMN", "Numbers the replications; 'rows' if each is one; or 'none'."),
     ] = None
     order_by: Annotated[Many, option(DATA, "COLUMN", "Sort the rows by this. Repeatable.")] = None
     keep_order: Annotated[bool, flag(DATA, "--keep-order", "Take the rows as they stand.")] = False
+    missing: _Missing = None
     drop_missing: _DropMissing = False
+
+    @property
+    def file(self) -> str:
+        return self.files[0]
 
 
 @dataclass(frozen=True, kw_only=True)

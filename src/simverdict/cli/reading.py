@@ -3,7 +3,7 @@
 import logging
 import sys
 from dataclasses import asdict
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, overload
 
 import simverdict as sv
 from simverdict._messages import InputError
@@ -19,9 +19,16 @@ STANDARD_INPUT = "-"
 _log = logging.getLogger("simverdict")
 
 
-def runs_from(data: RunsOptions, formats: FormatOptions) -> "Runs":
+def runs_from(
+    data: RunsOptions,
+    formats: FormatOptions,
+    *,
+    blocks: str | None = None,
+    by: str | None = None,
+    paired: bool = True,
+) -> "Runs[Any, Any]":
     """The runs that the options describe."""
-    arguments = asdict(data)
+    arguments: dict[str, Any] = asdict(data) | {"blocks": blocks, "by": by, "paired": paired}
     names = [arguments.pop("file"), arguments.pop("simulated_file")]
     if names[1] is None and len(formats.sheet or ()) == 2:
         names[1] = names[0]
@@ -31,14 +38,28 @@ def runs_from(data: RunsOptions, formats: FormatOptions) -> "Runs":
         )
     files = [_file(name) for name in names if name is not None]
     forms = _formats(formats, len(files))
-    return sv.read_runs(*files, file_format=forms[0], simulated_format=forms[-1], **arguments)
+    second = files[1] if len(files) > 1 else None
+    return sv.read_runs(
+        files[0], second, file_format=forms[0], simulated_format=forms[-1], **arguments
+    )
 
 
-def series_from(data: SeriesOptions, formats: FormatOptions) -> "Series":
-    """The series that the options describe."""
+@overload
+def series_from(
+    data: SeriesOptions, formats: FormatOptions, by: None = None, times: str | None = None
+) -> "Series": ...
+@overload
+def series_from(
+    data: SeriesOptions, formats: FormatOptions, by: str, times: str | None = None
+) -> "dict[str, Series]": ...
+def series_from(
+    data: SeriesOptions, formats: FormatOptions, by: str | None = None, times: str | None = None
+) -> "Series | dict[str, Series]":
+    """The series that the options describe, or one for each label of ``by``."""
     arguments = asdict(data)
-    file = _file(arguments.pop("file"))
-    return sv.read_series(file, file_format=_formats(formats, 1)[0], **arguments)
+    files = [_file(name) for name in arguments.pop("files")]
+    form = _formats(formats, 1)[0]
+    return sv.read_series(files, by=by, times=times, file_format=form, **arguments)
 
 
 def _file(name: str) -> str | IO[bytes]:

@@ -9,6 +9,7 @@ from simverdict._messages import InputError
 from simverdict._spelling import named
 
 Names: TypeAlias = str | int | Sequence[str | int]
+Codes: TypeAlias = str | float | Sequence[str | float]
 
 _INVISIBLE = re.compile("[\x00\u200b\u200e\u200f\u2060\ufeff]")
 _LONGEST_QUOTE = 60
@@ -64,7 +65,14 @@ def as_names(name: str, names: object) -> list[str]:
     if not all(isinstance(item, str | int) for item in items):
         raise InputError(
             f"{named(name)} must be text, or a list of texts; not {names!r}.",
-            code=("invalid_option"),
+            code="invalid_option",
             option=name,
         )
     return [str(item) for item in items]
+
+
+def as_codes(codes: Codes) -> tuple[str, ...]:
+    """One code for a missing value or several, as text."""
+    several = isinstance(codes, Iterable) and not isinstance(codes, str)
+    items = list(codes) if several else [codes]  # type: ignore[arg-type]
+    return tuple(str(item).strip() for item in items if item is not None)

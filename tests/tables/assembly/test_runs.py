@@ -212,5 +212,5 @@ def test_both_sides_of_a_log_in_one_table():
 
 def test_a_real_log_with_replications_is_not_pooled():
     log = "day,replication,wait / 1,1,1 / 1,1,2 / 1,2,3 / 1,2,5"
-    with pytest.raises(sv.InputError, match="where=.replication=1"):
+    with pytest.raises(sv.InputError, match=r"where=.replication=1"):
         read(log, log, real="wait", summary="mean")

@@ -127,7 +127,7 @@ def test_a_comparison_does_not_hide_missing_values():
 
 
 def test_jaamsim_summary_rows_are_not_replications():
-    with pytest.raises(sv.InputError, match="where=.Scenario=1"):
+    with pytest.raises(sv.InputError, match=r"where=.Scenario=1"):
         read(JAAMSIM, QUEUE_TIME)
     series = read(JAAMSIM, QUEUE_TIME, where="scenario=1")
     assert by_label(series) == {"1": [4.5], "2": [5.25], "3": [3.0]}
@@ -151,7 +151,7 @@ def test_ciw_records_are_put_in_order_of_arrival():
     simulation = ciw.Simulation(network)
     simulation.simulate_until_max_time(100)
     records = pd.DataFrame(simulation.get_all_records())
-    with pytest.raises(sv.InputError, match="where=.node=1"):
+    with pytest.raises(sv.InputError, match=r"where=.node=1"):
         read(records.to_csv(), "waiting_time")
     first = records[records.node == 1]
     assert not first.arrival_date.is_monotonic_increasing

@@ -92,7 +92,7 @@ def test_what_is_no_table_is_refused(content, message, save):
 
 
 def test_what_is_no_file_is_refused(tmp_path):
-    for file, message in ((tmp_path, "folder"), (tmp_path / "x", "Cannot read"), ([1], "a list")):
+    for file, message in ((tmp_path, "folder"), (tmp_path / "x", "Cannot read"), ({}, "a dict")):
         with pytest.raises(sv.InputError, match=message):
             sv.read_series(file)
 

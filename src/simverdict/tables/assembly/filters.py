@@ -71,8 +71,8 @@ def filtered(table: Table, where: Sequence[Condition], drop_missing: bool) -> Ta
             raise InputError(
                 f"{table.name}: no row is left by {option('where', str(group_conditions[0]))}. "
                 f"The column holds {listed(labels(table, column, complete=False).spellings)}.",
-                code=("no_data"),
-                option=("where"),
+                code="no_data",
+                option="where",
             )
         table = table.select(rows)
     if where:
@@ -104,7 +104,7 @@ def _bound(table: Table, condition: Condition) -> float:
             f"{option('where', str(condition))} must compare with a number such as 1.5, a "
             "duration such as 7:00:00 or a date such as 2024-01-31.",
             code="invalid_option",
-            option=("where"),
+            option="where",
         )
     return number
 
@@ -129,8 +129,8 @@ def _dates(found: Labels, value: str) -> tuple[list[Any], datetime]:
         raise InputError(
             f"{named('where')} cannot compare column {quoted(found.table.title(found.column))} "
             f"with {quoted(value)}. It needs a column of dates, and a date written as 2024-01-31.",
-            code=("invalid_option"),
-            option=("where"),
+            code="invalid_option",
+            option="where",
         )
     return dates[0], bounds[0][0]
 
@@ -152,5 +152,5 @@ def refuse_mixture(table: Table, spared: Collection[int], *, stations: bool) -> 
                 f"{table.name}: column {quoted(heading)} holds {listed(distinct)}, which cannot "
                 f"be analysed as one. Pick one with {option('where', first)}.",
                 code="mixed_rows",
-                option=("where"),
+                option="where",
             )

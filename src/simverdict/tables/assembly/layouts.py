@@ -15,6 +15,7 @@ from simverdict.tables.grid.table import Table, matching
 from simverdict.tables.label_text import listed, quoted, squeezed
 from simverdict.tables.meaning import key_columns, roles, value_columns
 from simverdict.tables.values.keys import as_key, labels, own_keys
+from simverdict.tables.values.kinds import kind
 from simverdict.tables.values.numbers import numbers
 
 
@@ -31,6 +32,7 @@ class Request:
     summarised: bool
     by_position: bool
     by_day: bool
+    by: str | None
 
     @property
     def has_customer_times(self) -> bool:
@@ -43,14 +45,11 @@ def in_two_tables(real: Table, simulated: Table, request: Request) -> tuple[Side
     real_values = [[real.find(name)] for name in request.real]
     run = [real.find(name) for name in request.run]
     simulated_run = [simulated.find(name) for name in request.simulated_run or request.run]
-    named = _named_replicate(simulated, request)
+    named = named_replicate(simulated, request)
     titles = [real.title(column) for (column,) in real_values]
-    if not request.simulated and all(_has_namesake(simulated, title) for title in titles):
-        values = [[simulated.find(title)] for title in titles]
-    else:
-        values = _simulated_values(simulated, request, titles, {*simulated_run, *named})
+    values = values_in_second_table(simulated, request, titles, {*simulated_run, *named})
     if not request.by_position and not run:
-        taken = (_flat(real_values), _flat(values) | set(named))
+        taken = (flat(real_values), flat(values) | set(named))
         if simulated_run:
             run = key_columns.key_columns(real, taken[0], is_log=request.has_customer_times)
         else:
@@ -60,18 +59,35 @@ def in_two_tables(real: Table, simulated: Table, request: Request) -> tuple[Side
     if len(run) != len(simulated_run):
         raise InputError(
             f"Give as many {option('run')} columns as {option('simulated_run')} columns.",
-            code=("conflicting_options"),
-            option=("run"),
+            code="conflicting_options",
+            option="run",
         )
+    if request.by and real.has(request.by) and simulated.has(request.by):
+        run = _with_segment(real, run, request)
+        simulated_run = _with_segment(simulated, simulated_run, request)
     numbered = [
         column
-        for column in key_columns.replicate_columns(real, {*run, *_flat(real_values)})
+        for column in key_columns.replicate_columns(real, {*run, *flat(real_values)})
         if request.summarised and roles.is_headed(real.headings[column], roles.REPLICATE)
     ]
     return (
-        _checked(Side(real, real_values, run, numbered, is_real=True), request),
+        checked(Side(real, real_values, run, numbered, is_real=True), request),
         _simulated_side(simulated, values, simulated_run, request),
     )
+
+
+def values_in_second_table(
+    table: Table, request: Request, real: list[str], taken: Set[int]
+) -> list[list[int]]:
+    """The model's columns: those named, those headed as the real ones are, or those found."""
+    if not request.simulated and all(_has_namesake(table, title) for title in real):
+        return [[table.find(title)] for title in real]
+    return simulated_values(table, request, real, taken)
+
+
+def is_stacked(table: Table, request: Request) -> bool:
+    """Whether ``real`` labels rows, and not a column."""
+    return bool(request.value) or not table.has(request.real[0])
 
 
 def in_one_table(table: Table, request: Request) -> tuple[Side, Side]:
@@ -79,21 +95,22 @@ def in_one_table(table: Table, request: Request) -> tuple[Side, Side]:
     if request.simulated_run:
         raise InputError(
             f"{option('simulated_run')} is for a second file. Give {option('run')} instead.",
-            code=("conflicting_options"),
-            option=("simulated_run"),
+            code="conflicting_options",
+            option="simulated_run",
         )
-    if request.value or not table.has(request.real[0]):
+    if is_stacked(table, request):
         return _stacked(table, request)
     real_values = [[table.find(name)] for name in request.real]
     run = [table.find(name) for name in request.run]
-    taken = _flat(real_values) | {*run, *_named_replicate(table, request)}
+    taken = flat(real_values) | {*run, *named_replicate(table, request)}
     titles = [table.title(column) for (column,) in real_values]
-    if roles.kind(table.sample, real_values[0][0]) == "text":
+    if kind(table.sample, real_values[0][0]) == "text":
         # Name the cell that is no number, before its neighbours fail to look like replicates.
         numbers(table, real_values[0][0], allow_missing=True)
-    values = _simulated_values(table, request, titles, taken)
-    run = run or _own_run_columns(table, taken | _flat(values), request)
-    simulated = _simulated_side(table, values, run, request, spared=_flat(real_values))
+    values = simulated_values(table, request, titles, taken)
+    run = run or _own_run_columns(table, taken | flat(values), request)
+    run = _with_segment(table, run, request)
+    simulated = _simulated_side(table, values, run, request, spared=flat(real_values))
     real = Side(table, real_values, run, [], is_real=True)
     if request.summarised:
         real.replicate = simulated.replicate
@@ -104,8 +121,8 @@ def in_one_table(table: Table, request: Request) -> tuple[Side, Side]:
     return real, simulated
 
 
-def _stacked(table: Table, request: Request) -> tuple[Side, Side]:
-    """One column says whether a row is real, and another holds the values."""
+def stacked_rows(table: Table, request: Request) -> tuple[Table, Table, list[list[int]]]:
+    """The real rows, the model's rows and the columns of values, where a column labels the rows."""
     label = request.real[0]
     source = _column_holding(table, label)
     if len(request.real) > 1:
@@ -114,11 +131,11 @@ def _stacked(table: Table, request: Request) -> tuple[Side, Side]:
                 f"Where {option('real')} labels rows, give it once, and {option('value')} for each "
                 "response."
             ),
-            code=("conflicting_options"),
-            option=("real"),
+            code="conflicting_options",
+            option="real",
         )
     run = [table.find(name) for name in request.run]
-    taken = {source, *run, *_named_replicate(table, request)}
+    taken = {source, *run, *named_replicate(table, request)}
     values = [[table.find(name)] for name in request.value]
     if not values:
         values = [value_columns.value_columns(table, taken)]
@@ -127,17 +144,8 @@ def _stacked(table: Table, request: Request) -> tuple[Side, Side]:
                 f"{table.name}: {quoted(label)} labels rows, so name the column of values with "
                 f"{option('value')}. If each column is a run, transpose the table.",
                 code="column_needed",
-                option=("value"),
+                option="value",
             )
-    run = run or key_columns.key_columns(
-        table, taken | _flat(values), is_log=request.has_customer_times
-    )
-    if not run:
-        raise InputError(
-            f"{table.name}: name the column that holds the run with {option('run')}.",
-            code=("column_needed"),
-            option=("run"),
-        )
     found = labels(table, source)
     is_real = np.array([as_key(text) == as_key(label) for text in found.spellings])
     is_simulated = ~is_real
@@ -147,12 +155,29 @@ def _stacked(table: Table, request: Request) -> tuple[Side, Side]:
     if not is_simulated.any():
         raise InputError(
             f"{table.name}: {quoted(table.title(source))} marks no simulated row.",
-            code=("no_data"),
-            option=("simulated"),
+            code="no_data",
+            option="simulated",
         )
-    model_rows = table.select(is_simulated[found.codes])
-    simulated = _simulated_side(model_rows, values, run, request, spared=frozenset({source}))
     models = [text for text, chosen in zip(found.spellings, is_simulated, strict=True) if chosen]
+    title = quoted(table.title(source))
+    table.note(
+        f"in {title}, {quoted(label)} marks real rows, and {listed(models, 12)} simulated ones."
+    )
+    return table.select(is_real[found.codes]), table.select(is_simulated[found.codes]), values
+
+
+def _stacked(table: Table, request: Request) -> tuple[Side, Side]:
+    real_rows, model_rows, values = stacked_rows(table, request)
+    source = _column_holding(table, request.real[0])
+    taken = {source, *named_replicate(table, request), *flat(values)}
+    run = [table.find(name) for name in request.run] or key_columns.key_columns(
+        table, taken, is_log=request.has_customer_times
+    )
+    if not run:
+        raise _run_needed(table)
+    run = _with_segment(table, run, request)
+    simulated = _simulated_side(model_rows, values, run, request, spared=frozenset({source}))
+    models = labels(model_rows, source).spellings
     if set(simulated.replicate) - {source} and len(set(map(as_key, models))) > 1:
         raise InputError(
             f"{table.name}: {listed(models)} look like different models, each with replicates of "
@@ -161,11 +186,15 @@ def _stacked(table: Table, request: Request) -> tuple[Side, Side]:
             option="simulated",
         )
     simulated.replicate = list(dict.fromkeys([source, *simulated.replicate]))
-    title = quoted(table.title(source))
-    table.note(
-        f"in {title}, {quoted(label)} marks real rows, and {listed(models, 12)} simulated ones."
+    return Side(real_rows, values, run, [], is_real=True), simulated
+
+
+def _run_needed(table: Table) -> InputError:
+    return InputError(
+        f"{table.name}: name the column that holds the run with {option('run')}.",
+        code="column_needed",
+        option="run",
     )
-    return Side(table.select(is_real[found.codes]), values, run, [], is_real=True), simulated
 
 
 def _codes(spellings: list[str], name: str) -> list[int]:
@@ -176,14 +205,14 @@ def _codes(spellings: list[str], name: str) -> list[int]:
     raise InputError(
         f"No row is labelled {quoted(name)}. Check {option('simulated')}.",
         code="unknown_label",
-        option=("simulated"),
+        option="simulated",
     )
 
 
 def _column_holding(table: Table, label: str) -> int:
     for column in table.columns:
-        heading, kind = table.headings[column], roles.kind(table.sample, column)
-        if kind == "text" or roles.is_headed(heading, roles.REPLICATE):
+        heading = table.headings[column]
+        if kind(table.sample, column) == "text" or roles.is_headed(heading, roles.REPLICATE):
             spellings = labels(table, column, complete=False).spellings
             if as_key(label) in map(as_key, spellings):
                 return column
@@ -192,12 +221,12 @@ def _column_holding(table: Table, label: str) -> int:
         f"{table.name}: with {option('value')}, {option('real')} gives the label of the real "
         f"rows, and no row is labelled {quoted(label)}. For a column of simulated values, give "
         f"{option('simulated')}.",
-        code=("unknown_label"),
-        option=("real"),
+        code="unknown_label",
+        option="real",
     )
 
 
-def _simulated_values(
+def simulated_values(
     table: Table, request: Request, real: list[str], taken: Set[int]
 ) -> list[list[int]]:
     if not request.simulated:
@@ -214,11 +243,11 @@ def _simulated_values(
                 f"With {counted(len(real), 'response')}, give {option('simulated')} once for each "
                 f"{option('real')}, in the same order. A pattern such as 'wait_sim*' names "
                 "several replicates.",
-                code=("conflicting_options"),
-                option=("simulated"),
+                code="conflicting_options",
+                option="simulated",
             )
     is_one_response = len(set(real)) == 1
-    if len(_flat(found)) < sum(map(len, found[: 1 if is_one_response else None])):
+    if len(flat(found)) < sum(map(len, found[: 1 if is_one_response else None])):
         raise InputError(
             f"{table.name}: a column would count twice. Name each response's own replicates, "
             f"once, with {option('simulated')}.",
@@ -242,6 +271,14 @@ def _named_columns(table: Table, name: str, taken: Set[int], real: str) -> list[
     return found
 
 
+def _with_segment(table: Table, run: list[int], request: Request) -> list[int]:
+    """A run's segments are paired as runs are: by a last column of the key."""
+    if not (request.by and run):
+        return run
+    segment = table.find(request.by)
+    return [*(column for column in run if column != segment), segment]
+
+
 def _own_run_columns(table: Table, taken: Set[int], request: Request) -> list[int]:
     """The run key of a single table, if it has one. With none, each row is a run."""
     if request.by_position:
@@ -258,35 +295,31 @@ def _simulated_side(
     request: Request,
     spared: frozenset[int] = frozenset(),
 ) -> Side:
-    side = Side(table, values, run, _named_replicate(table, request), is_real=False)
+    side = Side(table, values, run, named_replicate(table, request), is_real=False)
     if request.replicate and not side.replicate:
         side.rows_are_replicates = True
     elif not side.replicate and not request.by_position:
-        side.replicate = key_columns.replicate_columns(table, {*run, *_flat(values), *spared})
+        side.replicate = key_columns.replicate_columns(table, {*run, *flat(values), *spared})
     is_found = not run and side.replicate and not request.replicate
     # Where nothing else names the runs, each replication may have replayed one of them.
     if is_found and len(labels(table, side.replicate[0]).spellings) == len(table):
         side.replicate = []
     if not run and (side.replicate or request.replicate or request.summarised):
-        raise InputError(
-            f"{table.name}: name the column that holds the run with {option('run')}.",
-            code=("column_needed"),
-            option=("run"),
-        )
+        raise _run_needed(table)
     if request.summarised and not (side.replicate or request.replicate or spared or values[0][1:]):
         table.note(
             f"no column numbers replicates, so each run has one (see {option('replicate')})."
         )
-    return _checked(side, request)
+    return checked(side, request)
 
 
-def _checked(side: Side, request: Request) -> Side:
-    spared = {*side.run, *side.replicate, *_flat(side.values)}
+def checked(side: Side, request: Request) -> Side:
+    spared = {*side.table.settled, *side.run, *side.replicate, *flat(side.values)}
     refuse_mixture(side.table, spared, stations=request.summarised)
     return side
 
 
-def _named_replicate(table: Table, request: Request) -> list[int]:
+def named_replicate(table: Table, request: Request) -> list[int]:
     name = request.replicate
     return [] if not name or (name == "rows" and not table.has(name)) else [table.find(name)]
 
@@ -299,5 +332,5 @@ def _has_heading(table: Table, name: str) -> bool:
     return squeezed(name) in map(squeezed, table.headings)
 
 
-def _flat(values: list[list[int]]) -> frozenset[int]:
+def flat(values: list[list[int]]) -> frozenset[int]:
     return frozenset(column for columns in values for column in columns)

@@ -10,17 +10,19 @@ from simverdict._messages import InputError
 from simverdict._spelling import option
 from simverdict._wording import counted
 from simverdict.tables.cells.contents import is_value
+from simverdict.tables.formats.columns import TEXT, Column, TextColumn
 from simverdict.tables.formats.delimited import ONE_COLUMN, SPACES, WIDE_GAPS
 from simverdict.tables.formats.file_format import FileFormat
 from simverdict.tables.formats.rows import Grid
 from simverdict.tables.formats.source import Source, is_zip
 from simverdict.tables.formats.workbook import sheet_rows
-from simverdict.tables.grid.body import TEXT, Body, BodyReader, Cells
+from simverdict.tables.grid.body import Body, BodyReader
 from simverdict.tables.grid.delimiter import text_rows
 from simverdict.tables.grid.heading import Heading, find_heading, usual_width
 from simverdict.tables.grid.table import Table, matching
 from simverdict.tables.label_text import folded, quoted
 from simverdict.tables.meaning import roles
+from simverdict.tables.values.kinds import kind
 
 # Up to this size every column is kept. Beyond it, one that was not foreseen costs another pass.
 _SMALL_BYTES = 10_000_000
@@ -48,14 +50,14 @@ def open_table(source: Source, form: FileFormat, wanted: Sequence[str], lenient:
     if not len(body.lines):
         raise InputError(f"{name} has headings but no rows of data.", code="no_data")
 
-    def load(column: int) -> Cells:
+    def load(column: int) -> Column:
         if column not in body.columns:
             rest = [other for other in range(width) if other not in body.columns]
             body.columns.update(reader.read(rest if width > 20 else [column]).columns)
-        return body.columns[column].cells
+        return TextColumn(body.columns[column].cells)
 
     sample = sample[: len(body.lines)]
-    table = Table(name, source, form, rows.delimiter, heading.names, sample, body.lines, load, [])
+    table = Table(name, source, form, rows.delimiter, heading.names, sample, body.lines, load)
     _note_what_was_skipped(table, rows, heading, body)
     return _turned(_without_subtotals(_without_jaamsim_summaries(table)), wanted)
 
@@ -69,8 +71,8 @@ def _completed(heading: Heading, rows: Grid, name: str) -> Heading:
                 f"{name}, line {heading.line} holds no headings. Check "
                 f"{option('FileFormat.header_line')}."
             ),
-            code=("invalid_option"),
-            option=("header_line"),
+            code="invalid_option",
+            option="header_line",
         )
     if names[0].startswith("# "):
         names = [names[0][2:], *names[1:]]
@@ -93,7 +95,7 @@ def _foreseen(
     if source.size < _SMALL_BYTES / (10 if source.packed else 1) or not wanted:
         return list(columns)
     named = {column for name in wanted for column in matching(heading.names, name)}
-    dated = {column for column in columns if roles.kind(sample, column) == "date"}
+    dated = {column for column in columns if kind(sample, column) == "date"}
     # A counter is looked at only where there is no clock.
     has_clock = dated or any(roles.is_headed(name, roles.CLOCK) for name in heading.names)
     labels = {
@@ -149,7 +151,7 @@ def _without_subtotals(table: Table) -> Table:
         return table
     cells = table.cells(0)
     totals = np.strings.find(np.strings.lower(cells), "total") >= 0
-    if not totals.any() or roles.kind(table.sample, 0) == "text":
+    if not totals.any() or kind(table.sample, 0) == "text":
         return table
     totals[totals] = [_SUBTOTAL.fullmatch(folded(cell)) is not None for cell in cells[totals]]
     if totals.any():
@@ -178,7 +180,7 @@ def _turned(table: Table, wanted: Sequence[str]) -> Table:
         headings=["Replication", *statistics],
         sample=rows,
         lines=np.array(list(replications)) + 1,
-        load=lambda column: cells[:, column],
+        load=lambda column: TextColumn(cells[:, column]),
         kept=None,
         transposed=True,
     )

@@ -28,8 +28,8 @@ def run_keys(real: Side, simulated: Side, by_day: bool) -> tuple[list[KeyColumn]
                 f"{real.table.name} has {counted(sizes[0], 'row')} and {simulated.table.name} has "
                 f"{sizes[1]:,}, so they cannot be paired by position. Join them with "
                 f"{option('run')}.",
-                code=("unmatched_runs"),
-                option=("run"),
+                code="unmatched_runs",
+                option="run",
             )
         _check_count(real, sizes[0])
         positions: KeyColumn = (np.arange(sizes[0]), list(range(1, sizes[0] + 1)))
@@ -54,8 +54,8 @@ def _check_count(side: Side, runs: int) -> None:
             f"{side.table.name} has {runs:,} runs; the limit is {limits.MAX_RUNS:,}. If its rows "
             f"are customers, group them with {option('run')} and {option('summary')}, and time "
             f"stamps with {option('by_day', True)}.",
-            code=("over_limit"),
-            option=("run"),
+            code="over_limit",
+            option="run",
         )
 
 
@@ -66,8 +66,8 @@ def responses(real: Groups, simulated: Groups, summaries: Sequence[Summary]) -> 
     if columns not in (1, count) or len(summaries) not in (0, 1, count):
         raise InputError(
             f"Give one {option('summary')} for all columns, or one for each, in the same order.",
-            code=("conflicting_options"),
-            option=("summary"),
+            code="conflicting_options",
+            option="summary",
         )
     if summaries:
         _check_logs(real, simulated, summaries)
@@ -80,8 +80,8 @@ def responses(real: Groups, simulated: Groups, summaries: Sequence[Summary]) -> 
         if name in found:
             raise InputError(
                 f"The response {listed([name])} is asked for twice.",
-                code=("conflicting_options"),
-                option=("real"),
+                code="conflicting_options",
+                option="real",
             )
         # The model's side goes first, since its refusal of repeated rows offers --replicate.
         theirs = simulated.by_run(place, summary)
@@ -107,8 +107,8 @@ def _check_logs(real: Groups, simulated: Groups, summaries: Sequence[Summary]) -
             raise InputError(
                 f"{side.table.name} has one row a run, so it needs a column for each "
                 f"{option('summary')}.",
-                code=("column_needed"),
-                option=("summary"),
+                code="column_needed",
+                option="summary",
             )
         else:
             side.table.note(f"each run has one row, taken to hold its {names} already.")
@@ -131,8 +131,8 @@ def paired(
     if not kept:
         raise InputError(
             f"No runs match. Found {'; and '.join(problems)}. Check {option('run')}.",
-            code=("unmatched_runs"),
-            option=("run"),
+            code="unmatched_runs",
+            option="run",
         )
     if _are_off_by_one(ours, theirs):
         raise InputError(
@@ -167,8 +167,8 @@ def complete(keys: list[RunKey], found: Responses, notes: list[str]) -> list[Run
         if len(set(map(len, rows))) > 1:
             raise InputError(
                 f"Every response needs the same number of replicates. Check {option('simulated')}.",
-                code=("unequal_replicates"),
-                option=("simulated"),
+                code="unequal_replicates",
+                option="simulated",
             )
         whole = ~np.isnan(rows).any(axis=0)
         for _, theirs in found.values():
@@ -177,7 +177,7 @@ def complete(keys: list[RunKey], found: Responses, notes: list[str]) -> list[Run
         (kept if has_real and whole.any() else lost).append(key)
     if not kept:
         raise InputError(
-            "No run has both a real and a simulated value. Check the columns.", code=("no_data")
+            "No run has both a real and a simulated value. Check the columns.", code="no_data"
         )
     if lost:
         names = listed(map(run_name, lost))

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from simverdict._messages import InputError
-from simverdict._spelling import option
+from simverdict._spelling import named, option
 from simverdict._types import FloatArray, IntArray
 from simverdict._wording import counted
 from simverdict.tables.assembly.run_summaries import Summary
@@ -75,6 +75,26 @@ class Groups:
             if self.side.is_real
             else found
         )
+
+    def label_of_runs(self, column: int, argument: str) -> dict[RunKey, str]:
+        """What a column says of each run. All the rows of a run must agree."""
+        table = self.side.table
+        found = labels(table, column)
+        keys = own_keys(found)
+        groups = np.repeat(np.arange(len(self.keys)), self.sizes)
+        pairs = np.unique(groups * len(keys) + found.codes[self.order])
+        said: dict[RunKey, Key] = {}
+        for group, code in (divmod(pair, len(keys)) for pair in pairs.tolist()):
+            if said.setdefault(self.keys[group], keys[code]) != keys[code]:
+                raise InputError(
+                    f"{table.name}: run {quoted(run_name(self.keys[group]))} has several values "
+                    f"of {quoted(table.title(column))}. For {named(argument)}, name a column that "
+                    "has one for each run, or one that both files have.",
+                    code="invalid_option",
+                    option=argument,
+                )
+        spellings = {key: shown(key) for key in reversed(keys)}
+        return {run: spellings[key] for run, key in said.items()}
 
     def _only(self, key: RunKey, values: FloatArray) -> FloatArray:
         """A run's one real value, which a log may repeat for each replicate."""

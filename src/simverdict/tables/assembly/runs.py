@@ -1,27 +1,35 @@
 """Real runs and their replicates, from one file or two."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from itertools import compress
+from typing import Any, Generic, TypeAlias, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
 
-from simverdict._messages import InputError
+from simverdict._messages import Caution, InputError
 from simverdict._origin import Origin
 from simverdict._spelling import option
-from simverdict.tables.assembly import pairing
+from simverdict._types import FloatArray
+from simverdict.tables.assembly import derived, pairing, unpaired
 from simverdict.tables.assembly.filters import conditions, filtered
 from simverdict.tables.assembly.layouts import Request, in_one_table, in_two_tables
 from simverdict.tables.assembly.opening import open_table
-from simverdict.tables.assembly.run_groups import Groups, Side, refuse_totals, run_name
+from simverdict.tables.assembly.run_groups import Groups, RunKey, Side, refuse_totals, run_name
 from simverdict.tables.assembly.run_summaries import Summary, named_summary
 from simverdict.tables.formats.file_format import FileFormat
 from simverdict.tables.formats.source import File, open_sources
 from simverdict.tables.grid.table import Table
-from simverdict.tables.label_text import Names, as_names, quoted
+from simverdict.tables.label_text import Codes, Names, as_codes, as_names, quoted
+
+Replicates: TypeAlias = FloatArray | list[FloatArray]
+_Real = TypeVar("_Real", covariant=True)
+_Simulated = TypeVar("_Simulated", covariant=True)
 
 
 @dataclass(frozen=True, eq=False)
-class Runs:
+class Runs(Generic[_Real, _Simulated]):
     """What :func:`read_runs` found.
 
     Attributes
@@ -30,20 +38,68 @@ class Runs:
         One value a run. With several responses, a dict of such arrays by name.
     simulated
         A row for each run and a column for each replicate, or a list of arrays if their numbers
-        differ. With several responses, a dict of these by name.
+        differ. With several responses, a dict of these by name. Unpaired, one value for each
+        replication.
     keys
         The name of each run: its key, or its number from 1.
     notes
         Sentences on which columns were used and what was skipped. Read them.
+    warnings
+        Doubts on whether the values mean what they were taken for.
+    blocks, segments
+        The label of each row under ``blocks`` and under ``by``, where those were given.
     """
 
-    real: Any
-    simulated: Any
+    real: _Real
+    simulated: _Simulated
     keys: tuple[str, ...]
     notes: tuple[str, ...]
     _origin: Origin = field(repr=False)
+    warnings: tuple[Caution, ...] = ()
+    blocks: tuple[str, ...] | None = None
+    segments: tuple[str, ...] | None = None
 
 
+class _Options(TypedDict, total=False):
+    simulated: Names
+    run: Names
+    simulated_run: Names
+    replicate: str | None
+    where: Names
+    pool: Names
+    blocks: str | None
+    by: str | None
+    paired: bool
+    by_day: bool
+    by_position: bool
+    missing: Codes
+    drop_missing: bool
+    drop_unmatched: bool
+    file_format: FileFormat | None
+    simulated_format: FileFormat | None
+
+
+# A list of one name gives one response, so only single names settle the types.
+@overload
+def read_runs(
+    file: File,
+    simulated_file: File | None = None,
+    *,
+    real: str | int,
+    value: str | int | tuple[()] = (),
+    summary: str | tuple[()] = (),
+    **options: Unpack[_Options],
+) -> Runs[FloatArray, Replicates]: ...
+@overload
+def read_runs(
+    file: File,
+    simulated_file: File | None = None,
+    *,
+    real: Names,
+    value: Names = (),
+    summary: Names = (),
+    **options: Unpack[_Options],
+) -> Runs[FloatArray | dict[str, FloatArray], Replicates | dict[str, Replicates]]: ...
 def read_runs(
     file: File,
     simulated_file: File | None = None,
@@ -56,23 +112,27 @@ def read_runs(
     replicate: str | None = None,
     summary: Names = (),
     where: Names = (),
+    pool: Names = (),
+    blocks: str | None = None,
+    by: str | None = None,
+    paired: bool = True,
     by_day: bool = False,
     by_position: bool = False,
+    missing: Codes = (),
     drop_missing: bool = False,
     drop_unmatched: bool = False,
     file_format: FileFormat | None = None,
     simulated_format: FileFormat | None = None,
-) -> Runs:
+) -> Runs[Any, Any]:
     """Read real runs and their simulated replicates, ready for :func:`validate`.
 
     A column is named by its heading, in any letter case, or by its number from 1. Where several
-    are allowed, give a list.
+    are allowed, give a list. ``"end - start"`` names a difference of columns.
 
     Parameters
     ----------
     file, simulated_file
-        A path or an open file: CSV, TSV, plain columns, gzip or xlsx. Two files are joined on
-        the run key.
+        A path, an open file or a DataFrame. Two are joined on the run key.
     real
         The column of real values; several for several responses. Where real and simulated rows
         are stacked, the label of the real rows.
@@ -90,6 +150,17 @@ def read_runs(
         ``"quantile:0.9"`` or ``"above:20"``. Several give several responses.
     where
         Conditions such as ``"node=1"`` or ``"wait>=0"``, for each file that has the column.
+    pool
+        Columns whose values are meant to be analysed together, so that nothing is asked of them.
+    blocks
+        A column that groups dependent runs, or ``"week"`` or ``"month"`` of their dates.
+    by
+        A column that cuts runs into segments, or ``"hour"``, ``"weekday"`` or ``"month"`` of the
+        time stamps. Each row of the result is then one segment of one run.
+    paired
+        False if the model did not replay the real runs, so that there are no keys to match.
+    missing
+        Codes such as ``-9999`` that stand for no value, and are left out; or ``"none"``.
     by_day
         Take a run key with times of day to mean its calendar day.
     by_position
@@ -129,45 +200,99 @@ def read_runs(
         replicate=None if replicate is None else str(replicate),
         summarised=bool(summaries),
         by_position=by_position,
-        by_day=by_day,
+        by_day=by_day or by == "hour",
+        by=by,
     )
     _check(request, has_two_files=simulated_file is not None)
     forms = [file_format or FileFormat(), simulated_format or file_format or FileFormat()]
     files = [file] if simulated_file is None else [file, simulated_file]
-    tables = _tables(files, forms, request, as_names("where", where), drop_missing)
+    named = [*as_names("pool", pool), *as_names("blocks", blocks), *as_names("by", by)]
+    codes = as_codes(missing)
+    tables = _tables(files, forms, request, as_names("where", where), named, codes, drop_missing)
+    if not paired:
+        if by is not None:
+            raise InputError(
+                f"{option('by')} needs paired runs. Pick one segment with {option('where')}.",
+                code="conflicting_options",
+                option="by",
+            )
+        return _unpaired_runs(tables, request, summaries, blocks, drop_missing)
     if len(tables) == 2:
         sides = in_two_tables(tables[0], tables[1], request)
     else:
         sides = in_one_table(tables[0], request)
-    return _runs(sides, summaries, by_day, drop_missing, drop_unmatched)
+    keys = pairing.run_keys(*sides, request.by_day)
+    groups = Groups(sides[0], keys[0], drop_missing), Groups(sides[1], keys[1], drop_missing)
+    found = _responses(groups, summaries)
+    losses: list[str] = []
+    kept = pairing.complete(pairing.paired(sides, found, drop_unmatched, losses), found, losses)
+    ours = {name: np.array([pair[0][key][0] for key in kept]) for name, pair in found.items()}
+    theirs = {name: pairing.replicates(pair[1], kept) for name, pair in found.items()}
+    is_cut = by is not None and len(sides[0].run) > 1 and all(table.has(by) for table in tables)
+    return replace(
+        _runs(sides, ours, theirs, [key[:-1] if is_cut else key for key in kept], losses),
+        blocks=_labels(groups, kept, blocks, "blocks"),
+        segments=_labels(groups, kept, by, "by"),
+    )
+
+
+def _unpaired_runs(
+    tables: list[Table],
+    request: Request,
+    summaries: list[Summary],
+    blocks: str | None,
+    drop_missing: bool,
+) -> Runs[Any, Any]:
+    sides = unpaired.sides(tables, request)
+    real, simulated = (Groups(s, unpaired.run_keys(s, request), drop_missing) for s in sides)
+    found = _responses((real, simulated), summaries)
+    values = []
+    for place, groups in enumerate((real, simulated)):
+        flat = [np.concatenate(list(pair[place].values())) for pair in found.values()]
+        whole = unpaired.complete(groups, flat)
+        values.append({name: each[whole] for name, each in zip(found, flat, strict=True)})
+        if groups is real:
+            kept = list(compress(dict.fromkeys(real.keys), whole))
+    runs = _runs(sides, values[0], values[1], kept, [])
+    return replace(runs, blocks=_labels([real], kept, blocks, "blocks"))
+
+
+def _responses(groups: tuple[Groups, Groups], summaries: list[Summary]) -> pairing.Responses:
+    refuse_totals(*groups)
+    found = pairing.responses(*groups, summaries)
+    _refuse_same_cells(groups[0].side, groups[1].side)
+    return found
+
+
+def _labels(
+    sides: Sequence[Groups], kept: list[RunKey], name: str | None, argument: str
+) -> tuple[str, ...] | None:
+    if name is None:
+        return None
+    groups = next((each for each in sides if each.side.table.has(name)), sides[0])
+    found = groups.label_of_runs(groups.side.table.find(name), argument)
+    return tuple(found[key] for key in kept)
 
 
 def _runs(
     sides: tuple[Side, Side],
-    summaries: list[Summary],
-    by_day: bool,
-    drop_missing: bool,
-    drop_unmatched: bool,
-) -> Runs:
-    our_keys, their_keys = pairing.run_keys(*sides, by_day)
-    ours = Groups(sides[0], our_keys, drop_missing)
-    theirs = Groups(sides[1], their_keys, drop_missing)
-    refuse_totals(ours, theirs)
-    found = pairing.responses(ours, theirs, summaries)
-    _refuse_same_cells(*sides)
-    losses: list[str] = []
-    kept = pairing.complete(pairing.paired(sides, found, drop_unmatched, losses), found, losses)
-    real = {name: np.array([pair[0][key][0] for key in kept]) for name, pair in found.items()}
-    simulated = {name: pairing.replicates(pair[1], kept) for name, pair in found.items()}
+    real: dict[str, FloatArray],
+    simulated: Mapping[str, Replicates],
+    keys: list[RunKey],
+    losses: list[str],
+) -> Runs[Any, Any]:
     remarks = dict.fromkeys(note for side in sides for note in side.table.notes)
     notes = (*map(_described, sides), *remarks, *losses)
+    warnings = tuple(dict.fromkeys(warning for side in sides for warning in side.table.warnings))
     inputs = dict.fromkeys(side.table.source.record for side in sides)
+    first, *others = real
     return Runs(
-        real=real if len(found) > 1 else real.popitem()[1],
-        simulated=simulated if len(found) > 1 else simulated.popitem()[1],
-        keys=tuple(map(run_name, kept)),
+        real=real if others else real[first],
+        simulated=simulated if others else simulated[first],
+        keys=tuple(map(run_name, keys)),
         notes=notes,
-        _origin=Origin(", ".join(found), tuple(inputs), notes),
+        warnings=warnings,
+        _origin=Origin(", ".join(real), tuple(inputs), notes, warnings),
     )
 
 
@@ -182,8 +307,8 @@ def _refuse_same_cells(real: Side, simulated: Side) -> None:
         raise InputError(
             f"{ours.name} would be compared with itself. Check the files, "
             f"{option('FileFormat.sheet')} and {option('simulated')}.",
-            code=("same_data"),
-            option=("simulated"),
+            code="same_data",
+            option="simulated",
         )
 
 
@@ -192,7 +317,7 @@ def _check(request: Request, has_two_files: bool) -> None:
         raise InputError(
             f"Name the column of real values with {option('real')}.",
             code="column_needed",
-            option=("real"),
+            option="real",
         )
     if request.by_position and (request.run or request.simulated_run or request.summarised):
         raise InputError(
@@ -200,8 +325,8 @@ def _check(request: Request, has_two_files: bool) -> None:
                 f"{option('by_position', True)} makes each row a run, so drop {option('run')} and "
                 f"{option('summary')}."
             ),
-            code=("conflicting_options"),
-            option=("by_position"),
+            code="conflicting_options",
+            option="by_position",
         )
     if request.value and has_two_files:
         raise InputError(
@@ -209,13 +334,19 @@ def _check(request: Request, has_two_files: bool) -> None:
                 f"{option('value')} is for one file. With two, name the model's with "
                 f"{option('simulated')}."
             ),
-            code=("conflicting_options"),
-            option=("value"),
+            code="conflicting_options",
+            option="value",
         )
 
 
 def _tables(
-    files: list[File], forms: list[FileFormat], request: Request, where: list[str], lenient: bool
+    files: list[File],
+    forms: list[FileFormat],
+    request: Request,
+    where: list[str],
+    named: list[str],
+    missing: tuple[str, ...],
+    lenient: bool,
 ) -> list[Table]:
     tests = conditions(where)
     shared = [*request.value, *(test.column for test in tests)]
@@ -223,13 +354,14 @@ def _tables(
     theirs = [*request.simulated, *(request.simulated_run or request.run)]
     theirs += [request.replicate] if request.replicate else []
     wanted = [ours + theirs] if len(files) == 1 else [ours, theirs + ours * (not request.simulated)]
-    tables = [
-        open_table(source, form, names + shared, lenient)
-        for source, form, names in zip(open_sources(files), forms, wanted, strict=False)
-    ]
-    for test in tests:
-        if not any(table.has(test.column) for table in tables):
-            tables[-1].find(test.column)
+    tables = []
+    for source, form, names in zip(open_sources(files), forms, wanted, strict=False):
+        table = open_table(source, form, derived.with_terms(names + shared) + named, lenient)
+        table = derived.with_differences(replace(table, missing=missing), names + shared)
+        tables.append(reduce(derived.with_calendar, named, table).settling(named))
+    for name in [*named, *(test.column for test in tests)]:
+        if not any(table.has(name) for table in tables):
+            tables[-1].find(name)
     return [filtered(t, [test for test in tests if t.has(test.column)], lenient) for t in tables]
 
 

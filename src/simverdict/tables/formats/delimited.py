@@ -41,7 +41,7 @@ def first_lines(source: Source, form: FileFormat) -> list[str]:
                 raise InputError(
                     f"{source.name}, line {len(lines) + 1} is longer than the limit of "
                     f"{limits.MAX_LINE_CHARACTERS:,} characters. Put one value on each line.",
-                    code=("over_limit"),
+                    code="over_limit",
                 )
             lines.append(line)
             size += len(line)
@@ -66,7 +66,7 @@ def check_width(name: str, rows: Iterable[NumberedRow]) -> None:
             raise InputError(
                 f"{name}, line {line} has {len(row):,} columns; the limit is "
                 f"{limits.MAX_COLUMNS:,}. Put the values in rows, not in columns.",
-                code=("over_limit"),
+                code="over_limit",
             )
 
 

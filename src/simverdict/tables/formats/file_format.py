@@ -60,8 +60,8 @@ class FileFormat:
         if self.decimal not in (None, ".", ","):
             raise InputError(
                 f'{named("decimal")} must be "." or ",", not {self.decimal!r}.',
-                code=("invalid_option"),
-                option=("decimal"),
+                code="invalid_option",
+                option="decimal",
             )
         if self.dates is not None:
             check_choice("dates", self.dates, ("day-first", "month-first"))
@@ -75,8 +75,8 @@ class FileFormat:
             raise InputError(
                 f"{named('delimiter')} must be one character, tab or space; not "
                 f"{self.delimiter!r}.",
-                code=("invalid_option"),
-                option=("delimiter"),
+                code="invalid_option",
+                option="delimiter",
             )
         if self.encoding is not None:
             _check_encoding(self.encoding)
@@ -94,6 +94,6 @@ def _check_encoding(name: str) -> None:
         raise InputError(
             f"{option('FileFormat.encoding', name)} is not known. Examples: utf-8, cp1252, "
             "cp1251, shift_jis.",
-            code=("invalid_option"),
-            option=("encoding"),
+            code="invalid_option",
+            option="encoding",
         ) from None

@@ -8,6 +8,7 @@ MAX_LINE_CHARACTERS = 2_000_000
 MAX_COLUMNS = 20_000
 MAX_ROWS = 100_000_000
 MAX_RUNS = 1_000_000
+MAX_GROUPS = 1_000
 
 # Tables of numbers pack to about a third of their size. Beyond the allowance, a far higher ratio
 # marks a file that is not worth unpacking to the limit.

@@ -107,12 +107,13 @@ class Source:
         return False
 
 
-def open_sources(files: Sequence[File]) -> list[Source]:
+def open_sources(files: Sequence[File], *, numbered: bool = False) -> list[Source]:
     """Several files, each named by as little of the end of its path as tells it from the others."""
     paths = [_path_of(file).parts for file in files]
-    return [
-        open_source(file, _short_name(path, paths)) for file, path in zip(files, paths, strict=True)
-    ]
+    names = [_short_name(path, paths) for path in paths]
+    if len(set(names)) < len(names) and numbered:
+        names = [f"{name} {number}" for number, name in enumerate(names, start=1)]
+    return [open_source(file, name) for file, name in zip(files, names, strict=True)]
 
 
 def _path_of(file: File) -> Path:
@@ -139,8 +140,8 @@ def open_source(file: File, name: str | None = None) -> Source:
     else:
         raise InputError(
             f"Expected a path or an open file, not a {type(file).__name__}.",
-            code=("invalid_option"),
-            option=("file"),
+            code="invalid_option",
+            option="file",
         )
     if source.packed:
         _check_unpacked_size(source)
@@ -213,7 +214,7 @@ def _check_kind(name: str, start: bytes) -> None:
         kinds.append("not a text file")
     if kinds:
         raise InputError(
-            f"{name} is {kinds[0]}. Save the table as CSV or .xlsx.", code=("unsupported_format")
+            f"{name} is {kinds[0]}. Save the table as CSV or .xlsx.", code="unsupported_format"
         )
 
 

@@ -112,8 +112,8 @@ def _choose(name: str, sheets: list[Any], choice: str | int | None, wanted: Sequ
         if folded(str(choice)) not in known:
             raise InputError(
                 f"{name} has no sheet {quoted(str(choice))}. It has {titles}.",
-                code=("sheet_needed"),
-                option=("sheet"),
+                code="sheet_needed",
+                option="sheet",
             )
         return known[folded(str(choice))]
     names = set(map(squeezed, wanted))
@@ -128,7 +128,7 @@ def _choose(name: str, sheets: list[Any], choice: str | int | None, wanted: Sequ
             f"give {option('FileFormat.sheet')} twice for the real values and then the simulated "
             "ones.",
             code="sheet_needed",
-            option=("sheet"),
+            option="sheet",
         )
     return sheets[merits.index(max(merits))]
 

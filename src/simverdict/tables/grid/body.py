@@ -7,10 +7,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import itemgetter
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from simverdict._messages import InputError
 from simverdict._spelling import option
@@ -18,13 +16,11 @@ from simverdict._types import IntArray
 from simverdict._wording import counted
 from simverdict.tables.cells.contents import is_missing, is_value
 from simverdict.tables.formats import limits
+from simverdict.tables.formats.columns import TEXT, Cells
 from simverdict.tables.formats.delimited import ONE_COLUMN, SPACES, WIDE_GAPS
 from simverdict.tables.formats.rows import Grid, NumberedRow, Row
 from simverdict.tables.grid.heading import Heading
 from simverdict.tables.label_text import folded
-
-Cells: TypeAlias = NDArray[Any]
-TEXT = np.dtypes.StringDType()
 
 _FOOTER_ROWS = 20
 # No cell holds this, since every line end is read as a newline.
@@ -174,7 +170,7 @@ class BodyReader:
         if count > limits.MAX_ROWS:
             raise InputError(
                 f"{self.name} has more than the limit of {limits.MAX_ROWS:,} rows.",
-                code=("over_limit"),
+                code="over_limit",
             )
         if count // 500_000 > before // 500_000:
             _log.info("Reading %s: %s rows", self.name, f"{count // 500_000 * 500_000:,}")

@@ -61,8 +61,8 @@ def _sniff(lines: list[str], form: FileFormat, wanted: Sequence[str], source: So
                 f"{source.name}, line 1: {quoted(lines[0].strip())} may be one number or two "
                 f"columns. Give {option('FileFormat.decimal', ',')} for a decimal comma, or "
                 f"{option('FileFormat.delimiter', ',')} for columns.",
-                code=("ambiguous_decimal"),
-                option=("decimal"),
+                code="ambiguous_decimal",
+                option="decimal",
             )
         return ONE_COLUMN
     return best

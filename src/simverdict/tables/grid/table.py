@@ -3,26 +3,28 @@
 import difflib
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from simverdict._messages import InputError
+from simverdict._messages import Caution, InputError
 from simverdict._spelling import option
 from simverdict._types import BoolArray, IntArray
+from simverdict.tables.formats.columns import Cells, Column
 from simverdict.tables.formats.file_format import FileFormat
 from simverdict.tables.formats.rows import Row
 from simverdict.tables.formats.source import Source
-from simverdict.tables.grid.body import Cells
 from simverdict.tables.label_text import folded, listed, quoted, squeezed, unaccented
 
 
 @dataclass(frozen=True)
 class Table:
-    """Some rows of a file. Selections of one table share its ``notes``.
+    """Some rows of a file. Selections of one table share its notes, warnings and units.
 
     ``sample`` holds the file's first rows of data, from which the kind of a column is judged.
+    ``settled`` are the columns whose part the user has named, and ``missing`` the user's codes
+    for no value. ``derived`` holds the columns that were worked out from the file's own.
     """
 
     name: str
@@ -32,11 +34,16 @@ class Table:
     headings: Row
     sample: list[Row]
     lines: IntArray
-    load: Callable[[int], Cells]
-    notes: list[str]
+    load: Callable[[int], Column]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
+    units: dict[int, str] = field(default_factory=dict)
     kept: IntArray | None = None
+    derived: dict[int, Column] = field(default_factory=dict)
     transposed: bool = False
     filtered_by: frozenset[int] = frozenset()
+    settled: frozenset[int] = frozenset()
+    missing: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -46,17 +53,55 @@ class Table:
         """The position of every column."""
         return range(len(self.headings))
 
-    def cells(self, column: int) -> Cells:
-        """The text of one column."""
-        cells = self.load(column)
-        return cells if self.kept is None else cells[self.kept]
+    def column(self, column: int) -> Column:
+        """One column's cells."""
+        if column in self.derived:
+            return self.derived[column]
+        return self.load(column) if self.kept is None else self.load(column).take(self.kept)
+
+    def cells(self, column: int, rows: Any = None) -> Cells:
+        """The text of one column, in all rows or in some."""
+        if rows is None:
+            return self.column(column).text()
+        rows = np.asarray(rows) % len(self)
+        if column in self.derived:
+            return self.derived[column].take(rows).text()
+        return self.load(column).take(rows if self.kept is None else self.kept[rows]).text()
+
+    def cell(self, row: Any, column: int) -> str:
+        """The text of one cell."""
+        return str(self.cells(column, [row])[0])
 
     def select(self, rows: BoolArray) -> "Table":
         """The rows for which ``rows`` is true."""
         if rows.all():
             return self
-        kept = np.flatnonzero(rows) if self.kept is None else self.kept[rows]
-        return replace(self, lines=self.lines[rows], kept=kept)
+        places = np.flatnonzero(rows)
+        derived = {column: cells.take(places) for column, cells in self.derived.items()}
+        kept = places if self.kept is None else self.kept[places]
+        return replace(self, lines=self.lines[places], kept=kept, derived=derived)
+
+    def extended(self, heading: str, cells: Column) -> "Table":
+        """The table with one more column."""
+        width = len(self.headings)
+        texts = cells.take(np.arange(len(self.sample)) % len(self)).text().tolist()
+        return replace(
+            self,
+            headings=[*self.headings, heading],
+            sample=[[*row[:width], text] for row, text in zip(self.sample, texts, strict=True)],
+            derived=self.derived | {width: cells},
+        )
+
+    def settling(self, names: Iterable[str]) -> "Table":
+        """The table in which the columns of these names, if it has them, need no explaining."""
+        found = (column for name in names for column in matching(self.headings, name))
+        return replace(self, settled=self.settled.union(found))
+
+    def warn(self, sentence: str, *, code: str, option: str | None = None) -> None:
+        """Record a doubt, which the result will carry."""
+        caution = Caution(f"{self.name}: {sentence}", code=code, option=option)
+        if caution not in self.warnings:
+            self.warnings.append(caution)
 
     def note(self, sentence: str) -> None:
         """Record a decision that the user should know of."""
@@ -105,7 +150,7 @@ class Table:
                 f"{message} It has no headings, so give a number from 1 to {len(self.headings)}; "
                 f"or name the line of the headings with {option('FileFormat.header_line')}.",
                 code="unknown_column",
-                option=("header_line"),
+                option="header_line",
             )
         names = {folded(heading): heading for heading in self.headings if heading}
         for close in difflib.get_close_matches(folded(pattern), names, n=1):

@@ -12,6 +12,7 @@ from simverdict.tables.label_text import squeezed
 from simverdict.tables.meaning import roles
 from simverdict.tables.meaning.value_columns import is_counter, numbers_simulations
 from simverdict.tables.values.keys import labels
+from simverdict.tables.values.kinds import kind
 
 # To join on these would be to join by position.
 _ROW_NUMBERS = re.compile(r"|#|unnamed.*|index|row.*|x|\.\.\.1")
@@ -23,10 +24,11 @@ def key_columns(table: Table, taken: Collection[int], *, is_log: bool = False) -
         column
         for column in table.columns
         if column not in taken
-        and roles.kind(table.sample, column) != "empty"
+        and column not in table.derived
+        and kind(table.sample, column) != "empty"
         and (
             roles.is_headed(table.headings[column], roles.RUN)
-            or roles.kind(table.sample, column) == "date"
+            or kind(table.sample, column) == "date"
         )
     ]
     return [column for column in found if not (is_log and _is_stamp(table, column))] or found
@@ -47,7 +49,7 @@ def naming_columns(table: Table, taken: Collection[int]) -> list[int]:
     if len(run) > 1 and numbered:
         return [column for column in run if column not in numbered]
     # A month or a weekday describes runs without naming them, and a site tells equal dates apart.
-    text = [c for c in table.columns if c not in taken and roles.kind(table.sample, c) == "text"]
+    text = [c for c in table.columns if c not in taken and kind(table.sample, c) == "text"]
     naming = [
         column
         for column in run
@@ -108,13 +110,13 @@ def _namesakes(real: Table, ours: list[int], simulated: Table, theirs: list[int]
 
 def _holds_dates(table: Table, column: int) -> bool:
     cells = [row[column].strip() for row in table.sample]
-    return roles.kind(table.sample, column) == "date" or bool(number_readings(cells))
+    return kind(table.sample, column) == "date" or bool(number_readings(cells))
 
 
 def _names_each_row(table: Table, column: int) -> bool:
     is_label = (
         roles.is_headed(table.headings[column], roles.COUNTER)
-        or roles.kind(table.sample, column) == "text"
+        or kind(table.sample, column) == "text"
         or is_counter(table, column)
     )
     return is_label and len(labels(table, column, complete=False).spellings) == len(table)
@@ -127,8 +129,9 @@ def replicate_columns(table: Table, taken: Collection[int]) -> list[int]:
         for role in (roles.REPLICATE, roles.REPLICATION)
         for column in table.columns
         if column not in taken
+        and column not in table.settled
         and roles.is_headed(table.headings[column], role)
-        and roles.kind(table.sample, column) != "empty"
+        and kind(table.sample, column) != "empty"
         and not any(re.search(r"[.,]\d*[1-9]", row[column]) for row in table.sample)
     ]
     return (

@@ -1,11 +1,7 @@
 """What a column is for, judged by its heading and its first cells."""
 
 import re
-from collections.abc import Sequence
 
-from simverdict.tables.cells.contents import as_duration, is_missing, is_quantity
-from simverdict.tables.cells.dates import is_date
-from simverdict.tables.formats.rows import Row
 from simverdict.tables.label_text import words
 
 _SUFFIX = "( ?(id|no|nr|num|number|index|idx|key|name|label))?"
@@ -46,18 +42,3 @@ def is_headed(heading: str, role: re.Pattern[str]) -> bool:
 def is_label(heading: str) -> bool:
     """Whether a heading names a key, a counter or a clock."""
     return heading == "#" or any(is_headed(heading, role) for role in _LABELS)
-
-
-def kind(sample: Sequence[Row], column: int) -> str:
-    """What most of a column's first cells hold: date, duration, number, text or empty."""
-    cells = [row[column] for row in sample if not is_missing(row[column])][:15]
-    kinds = [_kind_of_cell(cell) for cell in cells]
-    return max(("number", "duration", "date", "text"), key=kinds.count) if kinds else "empty"
-
-
-def _kind_of_cell(cell: str) -> str:
-    if is_date(cell):
-        return "date"
-    if as_duration(cell):
-        return "duration"
-    return "number" if is_quantity(cell) else "text"

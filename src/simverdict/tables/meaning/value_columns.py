@@ -13,6 +13,7 @@ from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import folded, quoted, words
 from simverdict.tables.meaning import roles
 from simverdict.tables.values.keys import labels
+from simverdict.tables.values.kinds import kind
 from simverdict.tables.values.numbers import numbers
 
 _SIMULATED = re.compile(
@@ -32,7 +33,8 @@ def value_columns(table: Table, taken: Collection[int]) -> list[int]:
         column
         for column in table.columns
         if column not in taken
-        and roles.kind(table.sample, column) in ("number", "duration")
+        and column not in table.settled
+        and kind(table.sample, column) in ("number", "duration")
         and (table.headings[column] or not any(table.headings))
         and not roles.is_label(table.headings[column])
         and not is_counter(table, column)
@@ -67,8 +69,8 @@ def simulated_columns(table: Table, real: str, taken: Collection[int]) -> list[i
             f"{table.name} has no column of simulated values beside {quoted(real)}. Name one with "
             f"{option('simulated')}, or give a second file. If a column says which rows are real, "
             f"give their label as {option('real')}. It has {table.titles(table.columns, 30)}.",
-            code=("column_needed"),
-            option=("simulated"),
+            code="column_needed",
+            option="simulated",
         )
     chosen = _likeliest(table, found, real)
     _refuse_doubt(table, chosen, real)
@@ -81,7 +83,7 @@ def simulated_columns(table: Table, real: str, taken: Collection[int]) -> list[i
     others = [
         column
         for column in sorted(set(rest) - set(chosen))
-        if roles.kind(table.sample, column) in ("number", "duration")
+        if kind(table.sample, column) in ("number", "duration")
         and not roles.is_label(table.headings[column])
         and not numbers_simulations(table, column)
         and (table.headings[column] or column > 0)
@@ -173,8 +175,8 @@ def _refuse_doubt(table: Table, chosen: list[int], real: str) -> None:
         raise InputError(
             f"{table.name}: {table.titles(chosen)} do not look like replicates of one response. "
             f"Name those for {quoted(real)} with {option('simulated')}, once for each{example}.",
-            code=("column_needed"),
-            option=("simulated"),
+            code="column_needed",
+            option="simulated",
         )
 
 

@@ -1,7 +1,7 @@
 """Columns that label rows: grouping by them, and matching two files' spellings of them."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import product
@@ -14,7 +14,7 @@ from simverdict._spelling import option
 from simverdict._types import IntArray
 from simverdict.tables.cells.contents import TYPED, is_missing
 from simverdict.tables.cells.dates import date_readings, number_readings
-from simverdict.tables.grid.body import Cells
+from simverdict.tables.formats.columns import Cells, numbered
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import folded, quoted
 
@@ -73,21 +73,6 @@ def shown(key: Key) -> str:
     return key.spelling if isinstance(key, _Name) else str(key).removesuffix(" 00:00:00")
 
 
-def numbered(texts: Iterable[str]) -> tuple[list[str], IntArray]:
-    """The distinct texts, in order of appearance, and the number of each text among them."""
-    seen: dict[str, int] = {}
-    codes = np.fromiter((seen.setdefault(text, len(seen)) for text in texts), np.int64)
-    return [_TYPED_ENDING.sub("", text.strip()) for text in seen], codes
-
-
-def factorised(cells: Cells) -> tuple[list[str], IntArray]:
-    """The distinct cells, in order of appearance, and which of them each row holds."""
-    # Logs repeat a label for thousands of rows, so only the changes are looked up.
-    starts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1]))
-    distinct, codes = numbered(cells[starts])
-    return distinct, np.repeat(codes, np.diff(starts, append=len(cells)))
-
-
 def stamp_parts(cells: Cells) -> tuple[Iterator[str], Iterator[str]]:
     """The day and the time of day of each stamp. Each has few distinct values, unlike the whole."""
 
@@ -101,8 +86,10 @@ def stamp_parts(cells: Cells) -> tuple[Iterator[str], Iterator[str]]:
 
 def labels(table: Table, column: int, *, complete: bool = True, by_day: bool = False) -> Labels:
     """The labels in a column. If it must be ``complete``, a missing one is refused."""
-    cells = table.cells(column)
-    spellings, codes = numbered(stamp_parts(cells)[0]) if by_day else factorised(cells)
+    cells = table.column(column)
+    texts, codes = numbered(stamp_parts(cells.text())[0]) if by_day else cells.distinct()
+    spellings = [text.strip() for text in texts]
+    spellings = [_TYPED_ENDING.sub("", s) if s.endswith(TYPED) else s for s in spellings]
     for code, spelling in enumerate(spellings if complete else ()):
         # "NA" and "None" may be names.
         if not spelling or (is_missing(spelling) and any(s[:1].isdecimal() for s in spellings)):
@@ -117,7 +104,7 @@ def labels(table: Table, column: int, *, complete: bool = True, by_day: bool = F
                 row,
                 column,
                 f"the label is missing, so the row belongs nowhere. {fix}",
-                code=("missing_label"),
+                code="missing_label",
             )
     return Labels(table, column, spellings, codes)
 
@@ -169,7 +156,7 @@ def ambiguous_dates(column: Labels) -> InputError:
         f"{option('FileFormat.dates', 'day-first')} or "
         f"{option('FileFormat.dates', 'month-first')}.",
         code="ambiguous_dates",
-        option=("dates"),
+        option="dates",
     )
 
 

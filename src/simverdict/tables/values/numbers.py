@@ -19,8 +19,8 @@ from simverdict.tables.cells.contents import (
     shown_decimal,
 )
 from simverdict.tables.cells.dates import is_date
+from simverdict.tables.formats.columns import Cells
 from simverdict.tables.formats.file_format import SECONDS_IN
-from simverdict.tables.grid.body import Cells
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import folded, quoted
 
@@ -40,9 +40,11 @@ def numbers(table: Table, column: int, *, allow_missing: bool) -> FloatArray:
     if len(faults := np.flatnonzero(np.isinf(values))):
         row = faults[0]
         raise table.error(
-            row, column, f"{quoted(cells[row])} is not finite. Fix the cell.", code=("not_finite")
+            row, column, f"{quoted(cells[row])} is not finite. Fix the cell.", code="not_finite"
         )
     missing = np.flatnonzero(np.isnan(values))
+    codes = [as_number(code, ".") for code in table.missing]
+    values[np.isin(values, [code for code in codes if code is not None])] = np.nan
     if len(missing) and not allow_missing:
         cell = cells[missing[0]].strip()
         problem = f"{quoted(cell)} is not a number" if cell else "the cell is empty"
@@ -52,8 +54,8 @@ def numbers(table: Table, column: int, *, allow_missing: bool) -> FloatArray:
             column,
             f"{problem}{others}. Fix the cell, or leave such values out with "
             f"{option('drop_missing', True)}.",
-            code=("missing_value"),
-            option=("drop_missing"),
+            code="missing_value",
+            option="drop_missing",
         )
     return values
 
@@ -90,7 +92,7 @@ class _ColumnReader:
             return math.nan, False
         if (duration := as_duration(cell)) is None:
             raise self.table.error(
-                row, self.column, f"{quoted(cell.strip())} {self._why(cell)}", code=("not_a_number")
+                row, self.column, f"{quoted(cell.strip())} {self._why(cell)}", code="not_a_number"
             )
         if duration.two_parts and form.durations is None:
             raise self.table.error(
@@ -100,7 +102,7 @@ class _ColumnReader:
                 f"{option('FileFormat.durations', 'm:s')} or "
                 f"{option('FileFormat.durations', 'h:m')}.",
                 code="ambiguous_duration",
-                option=("durations"),
+                option="durations",
             )
         scale = 60 if duration.two_parts and form.durations == "h:m" else 1
         return duration.seconds * scale / SECONDS_IN[form.time_unit], True
@@ -132,7 +134,7 @@ class _ColumnReader:
                 row,
                 self.column,
                 f"{cell} has no unit, among durations. Write it as h:mm:ss.",
-                code=("not_a_number"),
+                code="not_a_number",
             )
         self._note(
             f"durations were converted to {self.table.form.time_unit} (see "
@@ -176,7 +178,7 @@ def _decimal_mark(table: Table, column: int, cells: Cells) -> str:
         f"{option('FileFormat.decimal', mark)} for decimals, or "
         f"{option('FileFormat.decimal', other)} for thousands.",
         code="ambiguous_decimal",
-        option=("decimal"),
+        option="decimal",
     )
 
 
