@@ -18,6 +18,8 @@ class CommandSpelling(Spelling):
         return _NAMES.get(name) or "--" + name.rpartition(".")[2].replace("_", "-")
 
     def setting(self, name: str, value: object) -> str:
+        if name == "paired" and value is False:
+            return "--unpaired"
         if value is ... or isinstance(value, bool):
             return self.name(name)
         # Users paste suggestions into a shell, which must take their labels literally.

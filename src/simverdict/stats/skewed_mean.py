@@ -1,4 +1,10 @@
-"""Student's interval for a mean, lengthened on the side to which its values are skewed."""
+"""Student's interval for a mean, lengthened on the side to which its values are skewed.
+
+References
+----------
+Johnson (1978) has the term for the t statistic, from the expansion of Cornish and Fisher (1938).
+Bobée and Robitaille (1977) have the factor 1 + 8.5 / n. Moving an end only outwards is ours.
+"""
 
 from typing import NamedTuple
 
