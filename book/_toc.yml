@@ -33,4 +33,5 @@ parts:
       - file: codes
       - file: workflow
       - file: notebooks/benchmarks
+      - file: glossary
       - file: bibliography

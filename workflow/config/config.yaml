@@ -2,8 +2,8 @@
 seed: 1996
 replications: null
 study_replications:
-  kbg1996: 2000
-  kcb2000: 2000
+  kbg1996: 10000
+  kcb2000: 10000
   kcb2001: 2000
   kim: 2000
   generators: 2000

@@ -6,7 +6,7 @@ COMPARISON = rules.summarise_comparison.output.tables
 NOTEBOOK_TABLES = {
     "kbg1996": [*rules.summarise_kbg1996.output, *COMPARISON],
     "kcb2000": [*rules.summarise_kcb2000.output, *COMPARISON],
-    "kcb2001": [*rules.summarise_kcb2001.output, *COMPARISON],
+    "kcb2001": [*rules.summarise_kcb2001.output, *COMPARISON, "benchmarks/results.csv"],
     "kim": [*rules.summarise_kim.output, *COMPARISON],
     "discrepancies": [*rules.summarise_generators.output, *COMPARISON],
     "exact_test": rules.summarise_exact_test.output,
