@@ -140,8 +140,9 @@ def test_drift_is_reported():
 def test_warmup_is_cut_and_reported():
     series = np.random.default_rng(1).normal(size=10_000)
     series[:1000] += 5
+    assert 1000 <= sv.mean_interval(series, warmup="mser5").warmup < 1500
     result = sv.mean_interval(series, warmup="auto")
-    assert 1000 <= result.warmup < 1500
+    assert result.warmup == 3000
     assert result.n_values == 10_000 - result.warmup
     assert result == sv.mean_interval(series, warmup=result.warmup)
     assert f"warm-up of {result.warmup:,}" in str(result)
@@ -150,7 +151,10 @@ def test_warmup_is_cut_and_reported():
 def test_a_warmup_past_half_the_run_is_reported():
     series = np.random.default_rng(1).normal(size=10_000)
     series[:7000] += 5
-    assert "more than half" in sv.mean_interval(series, warmup="auto").warnings[0]
+    for rule in ("auto", "mser5"):
+        result = sv.mean_interval(series, warmup=rule)
+        assert codes(result)[0] == "warmup_not_over"
+        assert result.warmup <= 5000
 
 
 def test_real_travel_times_are_far_from_independent(real_data):

@@ -110,7 +110,7 @@ def test_run_length_plot_counts_equal_long_runs_together():
     series = np.repeat([True, False, True], [100, 5, 100])
     ax = drawn(sv.exceedance(series, 0.5), kind="run_lengths")
     assert ax.lines[0].get_xydata().tolist() == [[100, 1]]
-    assert ax.get_legend_handles_labels()[1][1] == "Below the threshold (1 run)"
+    assert ax.get_legend_handles_labels()[1][1] == "Below the threshold (1 stretch)"
     assert ax.get_ylim()[1] < 2
 
 

@@ -34,11 +34,12 @@ def test_a_half_width_already_reached_is_not_said_to_take_more_values():
     assert result.warnings[0].endswith("twice as long, 2,000 values, and ask again.")
 
 
-def test_automatic_warmup_says_when_it_cut_every_event():
-    result = sv.exceedance(ONE_EVENT, 1, warmup="auto")
+@pytest.mark.parametrize("rule", ["auto", "mser5"])
+def test_automatic_warmup_says_when_it_cut_every_event(rule):
+    result = sv.exceedance(np.roll(ONE_EVENT, -300), 1, warmup=rule)
     assert result.estimate == 0
     assert "rare events" in result.warnings[0]
-    assert "MSER" not in str(sv.exceedance(np.zeros(1000), 1, warmup="auto"))
+    assert "warm-up" not in str(sv.exceedance(np.zeros(1000), 1, warmup=rule))
 
 
 def test_curve_refuses_thresholds_that_cannot_tell_booleans_apart():

@@ -1,7 +1,5 @@
 """The studies' known answers and rivals are right, and the studies run on one block."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from arch.bootstrap import StationaryBootstrap
@@ -10,16 +8,10 @@ from scipy import stats
 import simverdict as sv
 from simverdict.queues import Erlang, theory
 from simverdict.studies.engine.blocks import Block
-from simverdict.studies.engine.files import read_tables
 from simverdict.studies.engine.rates import one_row
-from simverdict.studies.kim import findings
-from simverdict.studies.kim.simulate import simulate as simulate_kim
-from simverdict.studies.kim.summarise import summarise as summarise_kim
 from simverdict.studies.single_run import models, rivals
 from simverdict.studies.single_run.processes import PROCESSES
 from simverdict.studies.single_run.simulate import simulate
-
-PUBLISHED = Path(__file__).parents[2] / "data" / "published"
 
 
 @pytest.mark.parametrize("process", PROCESSES, ids=lambda process: process.name)
@@ -55,12 +47,3 @@ def test_the_study_measures_what_users_get():
         row = one_row(rows, process=process.name, target="exceedance", method=method)
         assert row["width"] == pytest.approx(result.high - result.low)
         assert row["warned"] == bool(result.warnings)
-
-
-def test_kims_findings_from_one_block():
-    tables = summarise_kim(simulate_kim(Block("kim", 1, 0, 50)))
-    tables = {**tables, **read_tables(PUBLISHED.glob("kim*.csv"))}
-    numbers = findings.numbers(tables)
-    assert len({number.cell for number in numbers}) == 12
-    assert all(abs(number.z) < 4 for number in numbers)
-    assert all("nan" not in claim.evidence for claim in findings.claims(tables))

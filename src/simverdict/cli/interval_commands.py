@@ -1,22 +1,23 @@
 """The commands that put an interval on a simulated number."""
 
-import re
 import sys
+from collections.abc import Callable
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 import simverdict as sv
 from simverdict._messages import InputError
-from simverdict._spelling import named
+from simverdict._origin import Origin
 from simverdict.cli.groups import GroupedHelp, with_groups
-from simverdict.cli.job import GATE_FAILED, Settings, job
+from simverdict.cli.interval_options import AtLeast, By, EstimateOptions, HalfWidth, MethodOptions
+from simverdict.cli.job import GATE_FAILED, Job, Settings, job
 from simverdict.cli.options import (
     ANALYSIS,
+    DATA,
     OUTPUT,
     FormatOptions,
-    IntervalOptions,
     OutputOptions,
     SeriesOptions,
     flag,
@@ -24,30 +25,66 @@ from simverdict.cli.options import (
 )
 from simverdict.cli.reading import series_from
 
-if TYPE_CHECKING:
-    from simverdict.tables.assembly.series import Series
-
 app = typer.Typer()
 
-_SINGLE_RUN_SETTINGS = ("half_width", "n_batches", "n_resamples")
+
+def _command(example: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    register = app.command(cls=GroupedHelp, epilog=f"Example: simverdict {example}")
+    return lambda command: register(with_groups(command))
 
 
-@app.command(
-    cls=GroupedHelp, epilog="Example: simverdict exceedance waits.csv --column wait --threshold 10"
-)
-@with_groups
+@_command("mean waits.csv --column wait --warmup auto")
+def mean(
+    *,
+    data: SeriesOptions,
+    by: By = None,
+    method: Annotated[
+        str,
+        option(
+            ANALYSIS,
+            "NAME",
+            "auto (default), batch_means, overlapping_batch_means, lugsail_batch_means or "
+            "threshold_bootstrap. Across replications, auto or t.",
+        ),
+    ] = "auto",
+    estimate: EstimateOptions,
+    half_width: HalfWidth = None,
+    classical: MethodOptions,
+    output: OutputOptions,
+    formats: FormatOptions,
+) -> None:
+    """Estimate a mean or a time average.
+
+    The values are one long run. Several replications get an interval across them.
+    """
+    settings: Settings = estimate.settings() | asdict(classical) | {"half_width": half_width}
+    with job(output, data.files) as work:
+        series = _read(work, data, formats, by, estimate.times)
+        work.result = sv.mean_interval(series, method=method, rng=work.rng, **settings)
+
+
+@_command("exceedance waits.csv --column wait --threshold 10")
 def exceedance(
     *,
     data: SeriesOptions,
+    by: By = None,
     threshold: Annotated[float, option(ANALYSIS, "T", "A value equal to it does not exceed it.")],
+    at_least: AtLeast = False,
     target: Annotated[
         float | None,
         option(ANALYSIS, "SHARE", "A service level: is this share, such as 0.85, at or below T?"),
     ] = None,
     method: Annotated[
-        str, option(ANALYSIS, "NAME", "auto (default), binary_bootstrap or batch_means.")
+        str,
+        option(
+            ANALYSIS,
+            "NAME",
+            "auto (default), binary_bootstrap or batch_means. Across replications, auto or t.",
+        ),
     ] = "auto",
-    interval: IntervalOptions,
+    estimate: EstimateOptions,
+    half_width: HalfWidth = None,
+    classical: MethodOptions,
     output: OutputOptions,
     fail_unless_met: Annotated[
         bool, flag(OUTPUT, "--fail-unless-met", "Exit with 1 unless the service level is met.")
@@ -56,81 +93,122 @@ def exceedance(
 ) -> None:
     """Estimate how often a value is above a threshold.
 
-    The values are one long run. A file of several replications gets an interval across them.
+    The values are one long run. Several replications get an interval across them.
     """
     if fail_unless_met and target is None:
         raise InputError("--fail-unless-met needs a --target.", code="conflicting_options")
-    settings = {**asdict(interval), "method": method, "threshold": threshold, "target": target}
-    result = _interval(data, formats, output, settings)
-    if fail_unless_met and result.verdict != "met":
+    settings: Settings = estimate.settings() | asdict(classical)
+    settings |= {"at_least": at_least, "method": method, "half_width": half_width}
+    with job(output, data.files) as work:
+        series = _read(work, data, formats, by, estimate.times)
+        if target is None:
+            work.result = sv.exceedance(series, threshold, rng=work.rng, **settings)
+        else:
+            work.result = sv.service_level(
+                series, threshold, target=target, rng=work.rng, **settings
+            )
+    rows: Any = getattr(work.result, "intervals", {"": work.result})
+    if fail_unless_met and any(row.verdict != "met" for row in rows.values()):
         sys.exit(GATE_FAILED)
 
 
-@app.command(
-    cls=GroupedHelp, epilog="Example: simverdict mean waits.csv --column wait --warmup auto"
-)
-@with_groups
-def mean(
+@_command("quantile waits.csv --column wait --quantile 0.95")
+def quantile(
     *,
     data: SeriesOptions,
-    method: Annotated[
-        str,
-        option(
-            ANALYSIS,
-            "NAME",
-            "auto (default), batch_means, overlapping_batch_means, lugsail_batch_means or "
-            "threshold_bootstrap.",
-        ),
-    ] = "auto",
-    interval: IntervalOptions,
+    by: By = None,
+    quantile: Annotated[
+        float, option(ANALYSIS, "SHARE", "0.5 for the median. Default: 0.95, the 95th percentile.")
+    ] = 0.95,
+    estimate: EstimateOptions,
+    half_width: HalfWidth = None,
     output: OutputOptions,
     formats: FormatOptions,
 ) -> None:
-    """Estimate the mean of one long run.
+    """Estimate a percentile.
 
-    A file of several replications gets an interval across them.
+    The values are one long run. Several replications get an interval across them.
     """
-    _interval(data, formats, output, {**asdict(interval), "method": method})
+    from simverdict.intervals.quantile import quantile_interval
+
+    settings = estimate.settings()
+    with job(output, data.files) as work:
+        series = _read(work, data, formats, by, estimate.times)
+        work.result = quantile_interval(series, quantile, half_width=half_width, **settings)
 
 
-def _interval(
-    data: SeriesOptions, formats: FormatOptions, output: OutputOptions, settings: Settings
-) -> Any:
-    settings["warmup"] = _warmup(settings["warmup"])
-    settings = {name: value for name, value in settings.items() if value is not None}
-    with job(output, [data.file]) as work:
-        series = series_from(data, formats)
-        work.begin("Finding the interval", series._origin)
-        if len(series.replications) > 1:
-            work.result = _across_replications(series, settings)
-        elif "target" in settings:
-            work.result = sv.service_level(series.values, rng=work.rng, **settings)
-        elif "threshold" in settings:
-            work.result = sv.exceedance(series.values, rng=work.rng, **settings)
-        else:
-            work.result = sv.mean_interval(series.values, rng=work.rng, **settings)
-    return work.result
+@_command("curve waits.csv --column wait --threshold 5 --threshold 10")
+def curve(
+    *,
+    data: SeriesOptions,
+    by: By = None,
+    thresholds: Annotated[
+        list[float] | None,
+        option(ANALYSIS, "T", "Repeatable. Default: up to 15 of the values.", "--threshold"),
+    ] = None,
+    at_least: AtLeast = False,
+    band: Annotated[
+        str, option(ANALYSIS, "KIND", "simultaneous (default) or pointwise.")
+    ] = "simultaneous",
+    estimate: EstimateOptions,
+    output: OutputOptions,
+    formats: FormatOptions,
+) -> None:
+    """Estimate how often values exceed many thresholds.
+
+    The band around the curve holds at all of them together.
+    """
+    settings: Settings = estimate.settings() | {"at_least": at_least, "band": band}
+    with job(output, data.files) as work:
+        series = _read(work, data, formats, by, estimate.times)
+        work.result = sv.exceedance_curve(series, thresholds or None, **settings)
 
 
-def _across_replications(series: "Series", settings: Settings) -> Any:
-    from simverdict.intervals.replications import across_replications
+@_command("compare results.csv --column wait --by scenario")
+def compare(
+    *,
+    data: SeriesOptions,
+    by: Annotated[str, option(DATA, "COLUMN", "Names the scenarios.")],
+    baseline: Annotated[
+        str | None, option(ANALYSIS, "NAME", "The scenario to compare with. Default: the first.")
+    ] = None,
+    paired: Annotated[
+        bool | None,
+        option(
+            ANALYSIS,
+            None,
+            "Whether to pair replications by their label. Default: if all have the same labels.",
+            "--paired/--unpaired",
+        ),
+    ] = None,
+    threshold: Annotated[
+        float | None, option(ANALYSIS, "T", "Compare the shares above it, and not the means.")
+    ] = None,
+    at_least: AtLeast = False,
+    method: Annotated[str, option(ANALYSIS, "NAME", "auto (default) or t.")] = "auto",
+    estimate: EstimateOptions,
+    output: OutputOptions,
+    formats: FormatOptions,
+) -> None:
+    """Compare scenarios with a baseline.
 
-    single_run = [name for name in _SINGLE_RUN_SETTINGS if name in settings]
-    single_run += ["method"] * (settings.pop("method") != "auto")
-    if single_run:
-        message = f"{named(single_run[0])} is for a single run. {series._not_one_run()}"
-        raise InputError(message, code="several_replications", option=single_run[0])
-    return across_replications(list(series.replications.values()), **settings)
+    The intervals of all the differences hold together.
+    """
+    from simverdict.intervals.comparison import compare
 
-
-def _warmup(text: str) -> int | str:
-    if text == "auto":
-        return text
-    if not re.fullmatch(r"[0-9]{1,18}", text):
-        raise InputError(
-            f"--warmup must be a number of values, or auto; not {text!r}. To cut by the clock, "
-            "give a condition such as --where 'arrival_time>=500'.",
-            code="invalid_option",
-            option="warmup",
+    settings: Settings = estimate.settings() | {"threshold": threshold, "at_least": at_least}
+    with job(output, data.files) as work:
+        scenarios = _read(work, data, formats, by, estimate.times)
+        work.result = compare(
+            scenarios, baseline=baseline, paired=paired, method=method, **settings
         )
-    return int(text)
+
+
+def _read(
+    work: Job, data: SeriesOptions, formats: FormatOptions, by: str | None, times: str | None
+) -> Any:
+    """A series, or with ``by`` one for each label. These all have the same origin."""
+    found = series_from(data, formats, by, times)
+    origin: Origin = (next(iter(found.values())) if isinstance(found, dict) else found)._origin
+    work.begin("Finding the interval", origin)
+    return found

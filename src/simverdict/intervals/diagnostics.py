@@ -8,10 +8,12 @@ from scipy.special import ndtri
 
 from simverdict._messages import Caution
 from simverdict._spelling import option
+from simverdict._wording import verbatim
 from simverdict.intervals.inputs import extremes
 from simverdict.intervals.methods import Limits, Procedure
 from simverdict.intervals.precision.cycles import Precision, has_few_cycles
-from simverdict.intervals.precision.signal import Signal
+from simverdict.intervals.precision.ranks import LEAST_IN_TAIL, QuantileLimits
+from simverdict.intervals.precision.signal import Signal, deviations
 
 _LEAST_DF = 3
 # The least effective number of rare values for a proportion, and of all values for a mean.
@@ -59,22 +61,49 @@ def diagnose(
         needed = max(needed, _scaled_length(signal, min(half_width / target, 1.5)))
     warnings = [_too_short(signal, precision, target, needed)] if short else []
     if too_wide and not short:
-        warnings.append(
-            Caution(
-                (
-                    f"The run is too short for a half-width of {target:.3g}: it gives "
-                    f"{half_width:.3g}. That takes about {rounded_length(needed, len(signal))} "
-                    "values."
-                ),
-                code="too_wide",
-                option=("half_width"),
-            )
-        )
+        warnings.append(_too_wide(signal, target, half_width, needed))
     if procedure.n_resamples and runs_depend(signal, precision):
         warnings.append(_dependent_runs())
     elif procedure.method != "auto" and not short and half_width < _NARROW * reach:
         warnings.append(_too_narrow())
     return Diagnosis(target, needed, (*warnings, DRIFT) if drifting else tuple(warnings))
+
+
+def diagnose_quantile(
+    signal: Signal, found: QuantileLimits, quantile: float, wanted: float | None, drifting: bool
+) -> Diagnosis:
+    """Judge a quantile's interval. ``signal`` marks the values above its estimate."""
+    half_width = (found.high - found.low) / 2
+    values = deviations(signal.source, signal.durations)
+    target = wanted or math.sqrt(values.variance) * values.scale / 10
+    warnings, needed = [], _scaled_length(signal, half_width / target if target else 0.0)
+    if values.n_runs == 1:
+        warnings, needed = [_constant()], 2 * len(signal)
+    if not math.isfinite(half_width):
+        warnings = [open_limit(quantile)]
+        needed = max(math.ceil(LEAST_IN_TAIL / min(quantile, 1 - quantile)), 2 * len(signal))
+    elif not warnings and (found.is_thin or found.in_tail < LEAST_IN_TAIL):
+        growth = max(LEAST_IN_TAIL / found.in_tail, 2.0)
+        needed = max(needed, _scaled_length(signal, math.sqrt(growth)))
+        text = (
+            "The run is too short for a reliable interval: too few separate stretches of it lie "
+            f"beyond this quantile. Make it {rounded_length(needed, len(signal))} values or "
+            "longer, and ask again."
+        )
+        warnings = [Caution(text, code="run_too_short")]
+    elif wanted and half_width > wanted:
+        warnings = [_too_wide(signal, wanted, half_width, needed)]
+    return Diagnosis(target, needed, (*warnings, DRIFT) if drifting else tuple(warnings))
+
+
+def open_limit(quantile: float) -> Caution:
+    """For a quantile so far out that no value of the sample is sure to lie beyond it."""
+    return Caution(
+        f"The values are too few to bound the {verbatim(quantile)} quantile, which may lie beyond "
+        "them all. Simulate more, or ask for a quantile nearer the middle.",
+        code="run_too_short",
+        option="quantile",
+    )
 
 
 def is_too_short(signal: Signal, precision: Precision, method: str = "auto") -> bool:
@@ -89,7 +118,7 @@ def is_too_short(signal: Signal, precision: Precision, method: str = "auto") -> 
 
 
 def runs_depend(signal: Signal, precision: Precision) -> bool:
-    """Whether the cycles' spectrum is not flat, or a run's length tells that of the next two."""
+    """Whether the cycles' spectrum is not flat, or a stretch's length foretells the next two."""
     if precision.dependence > 0.95:
         return True
     logs = np.log(signal.run_lengths(_RUNS_EXAMINED)[1:-1])
@@ -131,7 +160,7 @@ def _scaled_length(signal: Signal, ratio: float) -> int:
 def _dependent_runs() -> Caution:
     return Caution(
         (
-            "Successive run lengths are dependent, and this bootstrap assumes that they are not, "
+            "The lengths of successive stretches are dependent, and this bootstrap assumes not, "
             f"so the interval may be too narrow or too wide. Use {option('method', 'auto')}, "
             "which allows for it."
         ),
@@ -151,15 +180,26 @@ def _too_narrow() -> Caution:
     )
 
 
+def _too_wide(signal: Signal, wanted: float, half_width: float, needed: int) -> Caution:
+    return Caution(
+        f"The run is too short for a half-width of {wanted:.3g}: it gives {half_width:.3g}. That "
+        f"takes about {rounded_length(needed, len(signal))} values.",
+        code="too_wide",
+        option="half_width",
+    )
+
+
+def _constant() -> Caution:
+    return Caution(
+        "The series is constant, so the interval has no width. If the system can vary at all, the "
+        "run is too short to show it.",
+        code="no_variation",
+    )
+
+
 def _too_short(signal: Signal, precision: Precision, target: float, needed: int) -> Caution:
     if signal.n_runs == 1 and not signal.is_binary:
-        return Caution(
-            (
-                "The series is constant, so the interval has no width. If the system can vary at "
-                "all, the run is too short to show it."
-            ),
-            code="no_variation",
-        )
+        return _constant()
     length = rounded_length(needed, len(signal))
     advice = f"A half-width of {target:.2g} takes about {length} values, perhaps more."
     if needed <= 2 * len(signal):

@@ -28,19 +28,21 @@ class CheckedSeries(NamedTuple):
     warnings: tuple[Caution, ...]
 
 
-def check_series(series: object) -> CheckedSeries:
+def check_series(
+    series: object, *, least: int = MIN_VALUES, by_index: bool = True
+) -> CheckedSeries:
     """Check a run. Nothing is dropped or reordered, and an array is not copied."""
     values = _numbers(_one_column(series))
-    if len(values) < MIN_VALUES:
+    if len(values) < least:
         raise InputError(
             f"{named('series')} has {len(values)} values, and an interval needs at least "
-            f"{MIN_VALUES}. Give every value of the run, in time order.",
+            f"{least}. Give every value of the run, in time order.",
             code="too_few_values",
             option="series",
         )
     _check_finite(values)
     _check_resolution(values)
-    return CheckedSeries(values, _index_warnings(series))
+    return CheckedSeries(values, _index_warnings(series) if by_index else ())
 
 
 def extremes(values: Values) -> tuple[float, float]:
@@ -77,7 +79,8 @@ def _one_column(series: Any) -> Values:
     if values.ndim != 1:
         raise InputError(
             f"{named('series')} must be one run, with one value after another; its shape is "
-            f"{values.shape}. Pass one column, and do not join separate replications.",
+            f"{values.shape}. Pass one column, and give separate replications to "
+            "replication_interval.",
             code="wrong_shape",
             option=("series"),
         )
@@ -174,7 +177,7 @@ def _index_warnings(series: Any) -> tuple[Caution, ...]:
             Caution(
                 (
                     "The index has duplicate labels, so the values were read in the order of their "
-                    "rows. If the labels mark separate replications, analyse each on its own."
+                    "rows. If the labels mark separate replications, use replication_interval."
                 ),
                 code=("repeated_index"),
                 option=("series"),

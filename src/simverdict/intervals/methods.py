@@ -29,6 +29,7 @@ _BOOTSTRAPS = {
 }
 EXCEEDANCE_METHODS = ("auto", "binary_bootstrap", "batch_means")
 MEAN_METHODS = ("auto", *_BATCH_METHODS, "threshold_bootstrap")
+_TIME_AVERAGE_METHODS = ("auto", "batch_means")
 
 _KIMS_RESAMPLES = 500
 _MAX_BATCHES = 100_000
@@ -108,6 +109,13 @@ def find_limits(
 ) -> Limits:
     """Apply ``procedure``. ``precision`` saves measuring it again."""
     method, level, count, resamples, _ = procedure
+    if signal.durations is not None and method not in _TIME_AVERAGE_METHODS:
+        raise InputError(
+            f"The {method} method takes every value to count once, so it cannot give a time "
+            f"average. Use {option('method', 'auto')}.",
+            code="method_unsuited",
+            option="method",
+        )
     if resamples and signal.n_runs == 1:
         low = high = signal.mean
     elif resamples:
@@ -125,6 +133,4 @@ def find_limits(
                 option=("n_batches"),
             )
         low, high = _BATCH_METHODS[method](signal, count, level)
-    if signal.is_binary:
-        low, high = max(low, 0.0), min(high, 1.0)
-    return Limits(low, high, count)
+    return Limits(max(low, signal.floor), min(high, 1.0) if signal.is_binary else high, count)

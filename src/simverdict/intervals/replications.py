@@ -1,32 +1,60 @@
-"""An interval across independent replications, for logs that hold more than one run."""
+"""An interval across independent replications."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from simverdict._checks import check_count, check_number, check_probability
+from simverdict._checks import check_choice, check_positive, check_probability
 from simverdict._messages import Caution, InputError
 from simverdict._result import Result
-from simverdict._spelling import named
+from simverdict._spelling import option
 from simverdict._types import FloatArray
-from simverdict.intervals.limits import binomial_limits, judge
-from simverdict.stats.skewed_mean import mean_bounds
+from simverdict.intervals.across import METHODS, outcomes_of, pooled_quantile, same_results
+from simverdict.intervals.clocks import Time
+from simverdict.intervals.cuts import Warmup
+from simverdict.intervals.diagnostics import open_limit, rounded_length
+from simverdict.intervals.limits import Verdict, judge
+from simverdict.intervals.logs import ReadSeries
+from simverdict.intervals.methods import check_level
+from simverdict.intervals.precision.ranks import LEAST_IN_TAIL, QuantileLimits, sample_quantile
+from simverdict.intervals.question import check_question, needs_threshold
+from simverdict.intervals.samples import Replications, gather
+from simverdict.intervals.table import IntervalTable, tabulate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FEW = 5
+Results: TypeAlias = ArrayLike | Iterable[ArrayLike] | Mapping[Any, ArrayLike] | ReadSeries
 
 
 @dataclass(frozen=True)
 class ReplicationInterval(Result):
-    """The expected mean, or share above ``threshold``, of one replication.
+    """A confidence interval across independent replications.
 
-    With a ``target`` it is the share at or below the threshold, and has a ``verdict``.
-    ``n_values`` counts all replications, after ``warmup`` values were cut from each.
+    Attributes
+    ----------
+    estimate, low, high
+        The mean, share or quantile, and its confidence limits. With a ``target``, the share is
+        that of the values which do not exceed the threshold.
+    confidence_level, threshold, at_least, quantile, target
+        As they were asked for.
+    method
+        ``"replications"`` for the default, or ``"t"``.
+    verdict
+        With a target: ``"met"``, ``"not met"`` or ``"undecided"``.
+    n_replications, n_values
+        How many replications there were, and how many values were used in all.
+    warmup, warmup_time, duration
+        The most values cut from a replication; the earliest time used, if the clock counted; and
+        for a time average the time that all replications cover together.
+    wanted_half_width, needed_replications
+        The ``half_width`` asked for, and about how many replications it takes in all.
+    warnings
+        Plain sentences, each a :class:`Caution` with a code; empty when all is well.
     """
 
     estimate: float
@@ -35,141 +63,213 @@ class ReplicationInterval(Result):
     confidence_level: float
     method: str
     threshold: float | None
+    at_least: bool
+    quantile: float | None
     target: float | None
-    verdict: str | None
+    verdict: Verdict | None
     n_replications: int
     n_values: int
     warmup: int
+    warmup_time: float | None
+    duration: float | None
+    wanted_half_width: float | None
+    needed_replications: int | None
     warnings: tuple[Caution, ...]
     _each: FloatArray = field(repr=False, compare=False)
+    _replications: Replications = field(repr=False, compare=False)
 
     _view = "replications"
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw each replication's result beside the interval."""
-        return self._plot(ax)
+    def plot(self, ax: "Axes | None" = None, *, kind: str = "replications") -> "Axes":
+        """Draw each replication's result beside the interval, and return the axes.
+
+        ``kind="welch"`` draws Welch's plot instead: the average replication, and the warm-up.
+        """
+        return self._plot(ax, kind=kind)
 
 
-def across_replications(
-    replications: Sequence[FloatArray],
+class _Options(TypedDict, total=False):
+    threshold: float | None
+    at_least: bool
+    quantile: float | None
+    target: float | None
+    method: str
+    confidence_level: float
+    warmup: Warmup
+    warmup_time: Time | None
+    times: Results | None
+    end_time: Time | None
+    half_width: float | None
+
+
+@overload
+def replication_interval(
+    results: Mapping[Any, ReadSeries], **options: Unpack[_Options]
+) -> IntervalTable[ReplicationInterval]: ...
+@overload
+def replication_interval(results: Results, **options: Unpack[_Options]) -> ReplicationInterval: ...
+def replication_interval(
+    results: Results | Mapping[Hashable, ReadSeries],
     *,
     threshold: float | None = None,
+    at_least: bool = False,
+    quantile: float | None = None,
     target: float | None = None,
+    method: str = "auto",
     confidence_level: float = 0.95,
-    warmup: int | str = 0,
-) -> ReplicationInterval:
-    """Student's interval on one result a replication, for two or more; each counts once.
+    warmup: Warmup = 0,
+    warmup_time: Time | None = None,
+    times: Results | None = None,
+    end_time: Time | None = None,
+    half_width: float | None = None,
+) -> ReplicationInterval | IntervalTable[ReplicationInterval]:
+    """The expected result of a replication, from two or more independent ones.
 
-    Shares that are all 0 or 1 get Clopper and Pearson's interval. Where no value is negative,
-    neither is the lower limit.
+    Parameters
+    ----------
+    results
+        A number for each replication, or a series for each: as a list, a mapping, the rows of an
+        array, a pandas ``groupby`` of one column, or what :func:`read_series` returns. Each
+        replication counts once, however long it is.
+    threshold, at_least, target
+        Estimate the share of values above a threshold, as :func:`exceedance` does, or judge a
+        target, as :func:`service_level` does.
+    quantile
+        Estimate this quantile of all the values together. For the expectation of a replication's
+        own percentile, pass those percentiles as the results.
+    method
+        ``"auto"`` lengthens Student's interval on the side to which the results are skewed, and
+        gives Clopper and Pearson's if each is a yes or a no. ``"t"`` is Student's own.
+    confidence_level, warmup, warmup_time, end_time
+        As in :func:`exceedance`. The warm-up is found in the average replication, and cut from
+        each.
+    times
+        For time averages: the times of each replication's changes, arranged as ``results`` is.
+    half_width
+        The half-width that you want. The result estimates the replications that it takes, and
+        warns if the interval is wider.
+
+    Returns
+    -------
+    ReplicationInterval
+        Or an :class:`IntervalTable` of them, for what ``read_series(..., by=...)`` returns.
+
+    Notes
+    -----
+    If no value is negative, neither is the lower limit. Without a warm-up, a warning tells you if
+    the replications share a transient.
+
+    References
+    ----------
+    Student (1908); Johnson (1978) for the effect of skew; Clopper and Pearson (1934); Welch (1983)
+    for the plot. Moving one limit only, and the test for a transient, are ours.
+
+    Examples
+    --------
+    >>> waits = [2.1, 3.4, 1.8, 2.6, 7.9, 2.2, 3.0, 4.1, 1.5, 2.9]
+    >>> interval = replication_interval(waits, half_width=0.5)
+    >>> round(interval.low, 2), round(interval.estimate, 2), round(interval.high, 2)
+    (1.83, 3.15, 5.56)
+    >>> round(replication_interval(waits, method="t").high, 2)
+    4.46
     """
-    level = check_probability("confidence_level", confidence_level)
-    if max(np.abs(values).max() for values in replications) > 1e290:
-        raise InputError("The values are too large to add. Rescale them.", code="value_too_large")
-    cut, warnings = _warmup(replications, warmup)
-    kept = [values[cut:] for values in replications]
-    if threshold is None:
-        each = np.array([values.mean() for values in kept])
+    if isinstance(results, Mapping) and any(isinstance(x, ReadSeries) for x in results.values()):
+        options = {name: value for name, value in locals().items() if name != "results"}
+        return tabulate(lambda each: replication_interval(each, **options), results)
+    question, level = check_question(threshold, at_least, quantile), check_level(confidence_level)
+    check_choice("method", method, METHODS)
+    wanted = None if half_width is None else check_positive("half_width", half_width)
+    target = None if target is None else check_probability("target", target)
+    if target is not None and threshold is None:
+        raise needs_threshold("target")
+    if quantile is not None and method == "t":
+        raise InputError(
+            "Student's interval is for a mean. Pass each replication's own percentile as its "
+            f"result, or use {option('method', 'auto')}.",
+            code="method_unsuited",
+            option="method",
+        )
+    replications = gather(results, warmup, warmup_time, times, end_time)
+    count, needed = len(replications), None
+    if question.quantile is None:
+        outcomes = outcomes_of(replications, question)
+        if target is not None:
+            outcomes = outcomes._replace(each=1 - outcomes.each)
+        each, estimate, (low, high) = (
+            outcomes.each,
+            outcomes.estimate,
+            outcomes.limits(level, method),
+        )
+        warnings = outcomes.doubts(level, method)
+        needed = outcomes.needed(wanted, level, method) if wanted else None
     else:
-        each = np.array([np.mean(values > check_number("threshold", threshold)) for values in kept])
-    if target is not None:
-        target, each = check_probability("target", target), 1 - each
-    is_binary = threshold is not None and bool(np.isin(each, (0, 1)).all())
-    if is_binary:
-        low, high = binomial_limits(each.sum(), len(each) - each.sum(), level)
-    else:
-        low, high = map(float, mean_bounds(each, 1 - level, None)[1:])
-    floor = 0.0 if threshold is not None or all(run.min() >= 0 for run in kept) else -math.inf
-    ceiling = math.inf if threshold is None else 1.0
-    if not is_binary:
-        room = min(each.mean() - floor, ceiling - each.mean())
-        warnings += _doubts(each, is_near_limit=bool(high - low > room))
-    low, high = max(low, floor), min(high, ceiling)
-    return ReplicationInterval(
-        estimate=float(each.mean()),
+        found = pooled_quantile(replications, question.quantile, level)
+        each, (estimate, low, high, *_) = _own_quantiles(replications, question.quantile), found
+        warnings = _quantile_doubts(replications, found, question.quantile)
+        if wanted and math.isfinite(high - low):
+            needed = max(math.ceil(count * min((high - low) / 2 / wanted, 1e9) ** 2), 2)
+    if wanted and needed and (high - low) / 2 > wanted:
+        needed = max(needed, count + 1)
+        warnings += (_too_wide(wanted, (high - low) / 2, needed, count),)
+    result = ReplicationInterval(
+        estimate=estimate,
         low=low,
         high=high,
         confidence_level=level,
-        method="replications",
-        threshold=threshold,
+        method="replications" if method == "auto" else method,
+        **question._asdict(),
         target=target,
         verdict=None if target is None else judge(low, high, target),
-        n_replications=len(each),
-        n_values=sum(map(len, kept)),
-        warmup=cut,
-        warnings=warnings,
+        n_replications=count,
+        **replications.fields(),
+        wanted_half_width=wanted,
+        needed_replications=needed,
+        warnings=replications.warnings + warnings,
         _each=each,
+        _replications=replications,
+    )
+    return result._with_origin(results._origin) if isinstance(results, ReadSeries) else result
+
+
+def _own_quantiles(replications: Replications, quantile: float) -> FloatArray:
+    if replications.singles:
+        return replications.samples[0].values.astype(np.float64)
+    return np.array([sample_quantile(sample, quantile) for sample in replications.samples])
+
+
+def _quantile_doubts(
+    replications: Replications, found: QuantileLimits, quantile: float
+) -> tuple[Caution, ...]:
+    if not math.isfinite(found.high - found.low):
+        return (open_limit(quantile),)
+    if replications.singles:
+        # Their ranks give an exact interval, however few lie in the tail.
+        return ()
+    first, *others = (sample.values for sample in replications.samples)
+    if all(np.array_equal(first, other) for other in others):
+        return (same_results(),) if found.low == found.high else (_copies(),)
+    if found.in_tail >= LEAST_IN_TAIL or found.low == found.high:
+        return ()
+    text = (
+        f"The replications are worth only about {found.size:,.0f} independent values, which "
+        "leaves few beyond this quantile, so the interval may be too short. Make more "
+        "replications, or longer ones."
+    )
+    return (Caution(text, code="rare_events"),)
+
+
+def _copies() -> Caution:
+    return Caution(
+        "Every replication holds the same values, so the interval is too short. Give each its own "
+        "seed.",
+        code="no_variation",
     )
 
 
-def _warmup(
-    replications: Sequence[FloatArray], warmup: int | str
-) -> tuple[int, tuple[Caution, ...]]:
-    """One cut for all. MSER-5 finds it in the average replication, where noise hides it least."""
-    shortest = min(map(len, replications))
-    if warmup == "auto":
-        from simverdict.intervals.inputs import MIN_VALUES
-        from simverdict.intervals.precision.warmup import cut_run
-
-        if shortest < MIN_VALUES:
-            raise InputError(
-                f"{named('warmup')} auto needs {MIN_VALUES} values in every replication.",
-                code=("too_few_values"),
-                option=("warmup"),
-            )
-        run = cut_run(np.mean([values[:shortest] for values in replications], axis=0), "auto")
-        return run.warmup, run.warnings
-    cut = check_count("warmup", warmup, minimum=0)
-    if cut >= shortest:
-        raise InputError(
-            f"A warm-up of {cut:,} leaves nothing of the shortest replication, which has "
-            f"{shortest:,}. Shorten the warm-up.",
-            code="too_few_values",
-            option="warmup",
-        )
-    return cut, ()
-
-
-def _doubts(each: FloatArray, is_near_limit: bool) -> tuple[Caution, ...]:
-    if not np.ptp(each):
-        return (
-            Caution(
-                (
-                    "Every replication gives the same result, so the interval has no width. Check "
-                    "that each had its own seed."
-                ),
-                code="no_variation",
-            ),
-        )
-    if len(each) < _FEW:
-        return (
-            Caution(
-                (
-                    f"With only {len(each)} replications the interval holds only if their results "
-                    "are close to normal. Add replications."
-                ),
-                code="small_sample",
-            ),
-        )
-    if np.count_nonzero(each != np.median(each)) < min(_FEW, len(each) / 2):
-        return (
-            Caution(
-                (
-                    "Nearly all replications give the same result, so the interval rests on a few "
-                    "rare events and may be too short. Make more replications, or longer ones."
-                ),
-                code=("rare_events"),
-            ),
-        )
-    if is_near_limit:
-        return (
-            Caution(
-                (
-                    "The interval is wide for a result so near the end of its range. Such results "
-                    "are usually skewed, and the interval then misses more often than it should. "
-                    "Make more replications, or longer ones."
-                ),
-                code="skewed_results",
-            ),
-        )
-    return ()
+def _too_wide(wanted: float, half_width: float, needed: int, count: int) -> Caution:
+    return Caution(
+        f"The replications are too few for a half-width of {wanted:.3g}: they give "
+        f"{half_width:.3g}. That takes about {rounded_length(needed, count)} in all.",
+        code="too_wide",
+        option="half_width",
+    )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 from simverdict._messages import Caution
 from simverdict._result import Result
 from simverdict._types import FloatArray
-from simverdict.intervals.inputs import Values
+from simverdict.intervals.cuts import Run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,20 +14,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Interval(Result):
-    """A confidence interval from one run, for a probability of exceedance or for a mean.
+    """A confidence interval from one run, for a mean, a probability of exceedance or a quantile.
 
     Attributes
     ----------
     estimate, low, high
-        The share or mean of the values after the warm-up, and its confidence limits.
+        The answer from the values after the warm-up, and its confidence limits. A quantile's limit
+        is infinite if the values are too few to give one.
     confidence_level, method
         As they were asked for.
-    threshold
-        The threshold of an exceedance; None for a mean.
+    threshold, at_least, quantile
+        What was asked. For a mean, ``threshold`` and ``quantile`` are None.
     n_values, warmup
         How many values were used, and how many were cut before them.
+    warmup_time, duration
+        The time from which values were used, if the clock counted; and for a time average, the
+        time that it covers.
     n_runs
-        The number of unbroken stretches on either side of the threshold, or of the mean.
+        The number of stretches on either side of the threshold, or of the estimate.
     effective_sample_size
         How many independent values would give as precise an estimate.
     n_batches, n_resamples
@@ -44,8 +48,12 @@ class Interval(Result):
     confidence_level: float
     method: str
     threshold: float | None
+    at_least: bool
+    quantile: float | None
     n_values: int
     warmup: int
+    warmup_time: float | None
+    duration: float | None
     n_runs: int
     effective_sample_size: float
     n_batches: int | None
@@ -53,7 +61,7 @@ class Interval(Result):
     wanted_half_width: float
     needed_length: int
     warnings: tuple[Caution, ...]
-    _values: Values = field(repr=False, compare=False)
+    _run: Run = field(repr=False, compare=False)
     _batches_asked: int | None = field(repr=False, compare=False)
 
     _view = "single_run"
@@ -61,8 +69,8 @@ class Interval(Result):
     def plot(self, ax: "Axes | None" = None, *, kind: str = "series") -> "Axes":
         """Draw on ``ax``, or on a new figure, and return the axes.
 
-        ``kind`` is ``"series"`` (with the threshold and warm-up), ``"run_lengths"``, or
-        ``"convergence"`` (the interval against the length of the run). The result refers to the
+        ``kind`` is ``"series"`` (with the threshold and warm-up), ``"run_lengths"`` (of the
+        stretches), or ``"convergence"`` (the interval as the run grows). The result refers to the
         array that it was given, so plot before you overwrite that.
         """
         return self._plot(ax, kind=kind)
@@ -116,10 +124,12 @@ class ExceedanceCurve(Result):
         Arrays with one item a threshold, in increasing order of threshold.
     reliable
         For each threshold, False if the run is too short for it.
-    confidence_level, band
+    confidence_level, band, at_least
         As they were asked for.
-    n_values, warmup
-        How many values were used, and how many were cut before them.
+    n_replications
+        How many replications there were; 1 for one run.
+    n_values, warmup, warmup_time, duration
+        As in :class:`Interval`.
     warnings
         Plain sentences, each a :class:`Caution` with a code; empty when all is well.
     """
@@ -131,8 +141,12 @@ class ExceedanceCurve(Result):
     reliable: tuple[bool, ...]
     confidence_level: float
     band: str
+    at_least: bool
+    n_replications: int
     n_values: int
     warmup: int
+    warmup_time: float | None
+    duration: float | None
     warnings: tuple[Caution, ...]
 
     _view = "single_run"

@@ -6,20 +6,27 @@ from numpy.typing import ArrayLike
 
 from simverdict._checks import check_probability
 from simverdict._types import Seed
+from simverdict.intervals.clocks import Time
+from simverdict.intervals.cuts import Warmup
+from simverdict.intervals.dispatch import for_any_series
 from simverdict.intervals.exceedance import exceedance
 from simverdict.intervals.limits import judge
-from simverdict.intervals.precision.warmup import Warmup
 from simverdict.intervals.results import ServiceLevel
 
 
+@for_any_series
 def service_level(
     series: ArrayLike,
     threshold: float,
     *,
     target: float,
+    at_least: bool = False,
     method: str = "auto",
     confidence_level: float = 0.95,
     warmup: Warmup = 0,
+    warmup_time: Time | None = None,
+    times: ArrayLike | None = None,
+    end_time: Time | None = None,
     half_width: float | None = None,
     n_batches: int | None = None,
     n_resamples: int | None = None,
@@ -29,10 +36,14 @@ def service_level(
 
     Parameters
     ----------
-    series, threshold, method, confidence_level, warmup, half_width, n_batches, n_resamples, rng
+    series, threshold, method, confidence_level, warmup, warmup_time, times, end_time
         As in :func:`exceedance`.
     target
         The promised share: 0.85 for "85% of calls are answered within 20 seconds".
+    at_least
+        A value equal to the threshold breaks the promise too.
+    half_width, n_batches, n_resamples, rng
+        As in :func:`exceedance`.
 
     Returns
     -------
@@ -58,9 +69,13 @@ def service_level(
     late = exceedance(
         series,
         threshold,
+        at_least=at_least,
         method=method,
         confidence_level=confidence_level,
         warmup=warmup,
+        warmup_time=warmup_time,
+        times=times,
+        end_time=end_time,
         half_width=half_width,
         n_batches=n_batches,
         n_resamples=n_resamples,

@@ -141,3 +141,48 @@ def mser_cuts(values: Values, scale: float, size: int, least_kept: int) -> tuple
         if kept >= least_kept and 2 * batch <= batches and score <= least_early:
             least_early, early_cut = score, batch
     return early_cut, cut
+
+
+@kernel
+def weighted_sums(
+    values: Values, durations: FloatArray, centre: float, edges: IntArray
+) -> tuple[FloatArray, FloatArray]:
+    """The time between each pair of edges, and the integral of ``values - centre`` over it."""
+    lengths, sums = np.empty(len(edges) - 1), np.empty(len(edges) - 1)
+    for piece in range(len(sums)):
+        length = total = 0.0
+        for position in range(edges[piece], edges[piece + 1]):
+            length += durations[position]
+            total += (values[position] - centre) * durations[position]
+        lengths[piece], sums[piece] = length, total
+    return lengths, sums
+
+
+@kernel
+def weighted_mean_square(
+    values: Values, durations: FloatArray, centre: float, scale: float
+) -> float:
+    """The time average of the square of ``(values - centre) / scale``. Durations average one."""
+    total = 0.0
+    for position in range(len(values)):
+        total += ((values[position] - centre) / scale) ** 2 * durations[position]
+    return total / len(values)
+
+
+@kernel
+def slot_averages(
+    values: Values, durations: FloatArray, centre: float, width: float, count: int
+) -> FloatArray:
+    """The time average of ``values - centre`` in each of the first ``count`` slots of ``width``."""
+    averages = np.zeros(count)
+    slot, room = 0, 1.0
+    for position in range(len(values)):
+        height, left = values[position] - centre, durations[position] / width
+        while left >= room:
+            averages[slot] += height * room
+            slot, left, room = slot + 1, left - room, 1.0
+            if slot == count:
+                return averages
+        averages[slot] += height * left
+        room -= left
+    return averages

@@ -1,4 +1,4 @@
-"""How precise a signal's mean is, judged from its cycles: a run on each side of the line."""
+"""How precise a signal's mean is, judged from its cycles: a stretch on each side of the line."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from simverdict._types import FloatArray
-from simverdict.intervals.precision.pools import run_pools
 from simverdict.intervals.precision.signal import Signal, deviations
 from simverdict.intervals.precision.spectrum import MAX_CYCLES, inflation
 
@@ -47,7 +46,7 @@ def cycle_sums(signal: Signal) -> FloatArray:
     group = math.ceil(cycles / MAX_CYCLES)
     sums = signal.runs(2 * group).sums
     if signal.n_runs % (2 * group) == 1:
-        # The run left over at the end is of the same kind as the first, and completes it.
+        # The stretch left over at the end is of the same kind as the first, and completes it.
         sums[0] += sums[-1]
         return sums[:-1]
     return sums
@@ -56,14 +55,14 @@ def cycle_sums(signal: Signal) -> FloatArray:
 def _from_cycles(signal: Signal) -> Precision:
     if signal.n_runs == 1:
         return Precision(0.0, len(signal))
-    # Even a strictly periodic series is uncertain by about one run, since it may stop anywhere.
+    # Even a strictly periodic series is uncertain by about one stretch, since it may stop anywhere.
     least_error = 2 * signal.variance / signal.n_runs
     if signal.n_runs < 4:
         return Precision(math.sqrt(signal.variance), 1.0)
     sums = cycle_sums(signal)
     count, root = len(sums), math.sqrt(sums @ sums)
     wander = float(np.ptp(sums.cumsum())) / len(signal)
-    # If many cycles never add up to more than a few runs, the series is periodic, not random.
+    # If many cycles never add up to more than a few stretches, the series is periodic, not random.
     if root < 1e-6 * least_error * len(signal) or (count >= 100 and wander < 3 * least_error):
         std_error = max(wander, least_error)
         return Precision(std_error, signal.variance / std_error**2, count - 1)
@@ -79,17 +78,18 @@ def _from_cycles(signal: Signal) -> Precision:
 
 
 def _cautious_size(signal: Signal) -> float:
-    """The least effective sample size that the rare runs, the cycles or the values suggest."""
+    """The least effective sample size that the rare stretches, the cycles or the values suggest."""
     sizes = [float(len(signal))]
     if signal.n_runs > 1:
-        rare = run_pools(signal.above)[signal.mean < 0.5]
-        sizes.append(len(signal) * rare.mean / (rare.variance + rare.mean**2))
+        starts_rare = bool(signal.above[0]) == (signal.mean < 0.5)
+        rare = signal.runs().lengths[int(not starts_rare) :: 2].astype(float)
+        sizes.append(len(signal) * float(rare.sum() / (rare @ rare)))
     if signal.n_runs >= 6:
         sums = cycle_sums(signal)
         spread = float(sums @ sums) * len(sums) / (len(sums) - 1)
         sizes.append(signal.variance * len(signal) ** 2 / spread if spread else math.inf)
     if signal.source.dtype != np.bool_:
-        values = deviations(signal.source)
+        values = deviations(signal.source, signal.durations)
         if values.n_runs != signal.n_runs:
             sizes.append(_from_cycles(values).effective_size)
     return max(min(sizes), 1.0)

@@ -8,6 +8,7 @@ from simverdict._types import FloatArray
 from simverdict.intervals.inputs import Values
 from simverdict.intervals.precision import _kernels
 from simverdict.intervals.precision.cycles import has_few_cycles
+from simverdict.intervals.precision.sample import Sample
 from simverdict.intervals.precision.signal import Signal
 
 _BATCHES = 16
@@ -22,10 +23,21 @@ def drifts(signal: Signal) -> bool:
     few_cycles = has_few_cycles(signal)
     if len(signal) < 2 * _BATCHES or (few_cycles and _is_nearly_constant(signal.source)):
         return False
-    means = _batch_means(signal.source)
-    if _has_trend(means) or _has_step(means) or _medians_part(signal.source):
+    values = _evenly_spaced(signal.source, signal.durations)
+    means = _batch_means(values)
+    if _has_trend(means) or _has_step(means) or _medians_part(values):
         return True
-    return signal.is_binary and not few_cycles and _has_trend(_batch_means(signal.above))
+    if few_cycles or not signal.is_binary:
+        return False
+    return _has_trend(_batch_means(_evenly_spaced(signal.above, signal.durations)))
+
+
+def _evenly_spaced(values: Values, durations: FloatArray | None) -> Values:
+    """A log of changes drifts, or not, in its averages over equal slots of time."""
+    if durations is None:
+        return values
+    count = _BATCHES * min(len(values) // _BATCHES, _MEDIAN_SAMPLE)
+    return Sample(values, durations).slots(count, float(values[0]))
 
 
 def _is_nearly_constant(values: Values) -> bool:

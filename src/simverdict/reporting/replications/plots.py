@@ -1,24 +1,71 @@
-"""The plot of an interval across replications."""
+"""The plots of an interval across replications."""
 
+import numpy as np
 from matplotlib.axes import Axes
 
+from simverdict._checks import check_choice
+from simverdict._messages import InputError
+from simverdict._types import FloatArray
 from simverdict._wording import percent
+from simverdict.intervals.cuts import common_slots
 from simverdict.intervals.replications import ReplicationInterval
 from simverdict.reporting.canvas import canvas, legend_above
-from simverdict.reporting.replications.text import subject
-from simverdict.reporting.style import BLUE, INK, VERMILION
+from simverdict.reporting.single_run.phrases import capital, subject
+from simverdict.reporting.style import BLUE, GREY, INK, SKY, VERMILION
+
+KINDS = ("replications", "welch")
+
+_POINTS = 500
+# The moving average reaches this share of the run to each side. Welch allows up to a quarter.
+_REACH = 0.04
 
 
-def plot(result: ReplicationInterval, ax: Axes | None) -> Axes:
-    """Each replication's result, and the interval for their expectation."""
+def plot(result: ReplicationInterval, ax: Axes | None, kind: str) -> Axes:
+    if check_choice("kind", kind, KINDS) == "welch" and result._replications.singles:
+        raise InputError(
+            "Welch's plot needs every value of each replication, and these are one number each.",
+            code="method_unsuited",
+            option="kind",
+        )
     with canvas(ax) as ax:
-        label = f"{percent(result.confidence_level)} interval"
-        ax.axhspan(result.low, result.high, color=BLUE, alpha=0.2, linewidth=0, label=label)
-        ax.axhline(result.estimate, color=BLUE, label="Estimate")
-        ax.plot(range(1, len(result._each) + 1), result._each, "o", color=INK, label="Replication")
-        if result.target is not None:
-            ax.axhline(result.target, color=VERMILION, linestyle="--", label="Target")
-        ax.set(xlabel="Replication, counted from 1", ylabel=subject(result).capitalize())
-        ax.locator_params(axis="x", integer=True)
+        (_draw_welch if kind == "welch" else _draw_results)(ax, result)
         legend_above(ax, 4)
         return ax
+
+
+def welch_average(values: FloatArray, reach: int) -> FloatArray:
+    """Centred moving averages, whose window narrows at the start so as to keep the transient."""
+    places = np.arange(len(values) - reach)
+    reaches = np.minimum(places, reach)
+    totals = np.append(0, np.cumsum(values))
+    return (totals[places + reaches + 1] - totals[places - reaches]) / (2 * reaches + 1)
+
+
+def _draw_results(ax: Axes, result: ReplicationInterval) -> None:
+    ax.axhline(result.estimate, color=BLUE, label="Estimate")
+    ax.plot(range(1, len(result._each) + 1), result._each, "o", color=INK, label="Replication")
+    if result.target is not None:
+        ax.axhline(result.target, color=VERMILION, linestyle="--", label="Target")
+    low, high = np.where(
+        np.isinf([result.low, result.high]), ax.get_ylim(), [result.low, result.high]
+    )
+    label = f"{percent(result.confidence_level)} interval"
+    ax.axhspan(low, high, color=BLUE, alpha=0.2, linewidth=0, label=label)
+    name = subject(result, within=result.target is not None)
+    ax.set(xlabel="Replication, counted from 1", ylabel=capital(name))
+    ax.locator_params(axis="x", integer=True)
+
+
+def _draw_welch(ax: Axes, result: ReplicationInterval) -> None:
+    logs = result._replications.logs
+    slots, centre, span = common_slots(logs, _POINTS)
+    average, first = slots.mean(axis=0), min(log.first for log in logs)
+    places = first + (np.arange(len(average)) + 0.5) * span / len(average)
+    smooth = welch_average(average, round(_REACH * len(average)))
+    ax.plot(places, centre + average, color=SKY, linewidth=0.7, label="Average replication")
+    ax.plot(places[: len(smooth)], centre + smooth, color=INK, label="Moving average")
+    cut = result.warmup if result.duration is None else result.warmup_time or first
+    if cut > first:
+        ax.axvspan(first, cut, color=GREY, alpha=0.3, label="Warm-up")
+    across = "Position in the replication" if result.duration is None else "Time"
+    ax.set(xlabel=across, ylabel="Value", xlim=(first, first + span))

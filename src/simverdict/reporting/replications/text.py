@@ -1,33 +1,28 @@
 """An interval across replications in plain words."""
 
-from simverdict._wording import counted, number, percent, verbatim
+from simverdict._wording import counted, percent, verbatim
 from simverdict.intervals.replications import ReplicationInterval
 from simverdict.reporting.parts import Words
+from simverdict.reporting.single_run.phrases import limits_text, subject, values_used
 
 
 def describe(result: ReplicationInterval) -> Words:
-    """The interval, how it was found, and its warnings."""
-    width = result.high - result.low
-    estimate, low, high = (
-        number(value, against=width) if result.target is None else percent(value)
-        for value in (result.estimate, result.low, result.high)
-    )
-    cut = f" after a warm-up of {result.warmup:,} in each" if result.warmup else ""
+    """The interval, and how it was found."""
+    numbers = (result.estimate, result.low, result.high)
+    estimate, low, high = limits_text(*numbers) if result.target is None else map(percent, numbers)
     lines = [
-        f"The {subject(result)} is {estimate} "
+        f"The {subject(result, within=result.target is not None)} is {estimate} "
         f"({percent(result.confidence_level)} interval {low} to {high}).",
     ]
+    method = "Student's t " * (result.method == "t")
+    used = "" if result._replications.singles else f"; {values_used(result, ' in each')}"
     basis = [
-        f"Method: across {counted(result.n_replications, 'replication')}, taken to be independent "
-        f"and each counting once; {counted(result.n_values, 'value')}{cut}.",
+        f"Method: {method}across {counted(result.n_replications, 'replication')}, taken to be "
+        f"independent and each counting once{used}.",
     ]
     if result.verdict and result.target:
         lines.insert(0, f"{result.verdict.capitalize()}: the target is {percent(result.target)}.")
-    return Words(lines, basis)
-
-
-def subject(result: ReplicationInterval) -> str:
-    if result.threshold is None:
-        return "mean"
-    side = "above" if result.target is None else "at or below"
-    return f"share of values {side} {verbatim(result.threshold)}"
+    advice = []
+    if result.wanted_half_width and (result.high - result.low) / 2 <= result.wanted_half_width:
+        advice.append(f"That is enough for a half-width of {verbatim(result.wanted_half_width)}.")
+    return Words(lines, basis, advice)

@@ -11,6 +11,7 @@ _EXPLANATION = (
     "ones would. The interval allows for that. It assumes that the system does not change during "
     "the run."
 )
+_ACROSS = "Each replication gives a curve, and their scatter sets the width of the band."
 
 
 def content(result: Interval | ServiceLevel | ExceedanceCurve) -> Content:
@@ -24,7 +25,7 @@ def content(result: Interval | ServiceLevel | ExceedanceCurve) -> Content:
     return estimate_content(
         describe(result),
         plots,
-        _EXPLANATION,
+        _ACROSS if getattr(result, "n_replications", 1) > 1 else _EXPLANATION,
         settings(result.exceedance if isinstance(result, ServiceLevel) else result),
         level=result.confidence_level,
         verdict=result.verdict if isinstance(result, ServiceLevel) else None,

@@ -1,0 +1,230 @@
+"""Each scenario's difference from a baseline, with intervals that hold together."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from simverdict._checks import check_choice
+from simverdict._messages import Caution, InputError
+from simverdict._result import Result
+from simverdict._spelling import named, option
+from simverdict.intervals.across import METHODS, Outcomes, outcomes_of
+from simverdict.intervals.clocks import Time
+from simverdict.intervals.cuts import Warmup, cut_run
+from simverdict.intervals.differences import (
+    Difference,
+    Scenario,
+    pair_up,
+    paired_difference,
+    unpaired_difference,
+)
+from simverdict.intervals.logs import ReadSeries
+from simverdict.intervals.methods import Procedure, check_level
+from simverdict.intervals.question import Question, check_flag, check_question
+from simverdict.intervals.replications import Results
+from simverdict.intervals.samples import gather
+from simverdict.intervals.single_run import run_interval
+from simverdict.intervals.table import for_each, joint_origin, labelled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Comparison(Result):
+    """What :func:`compare` found.
+
+    Attributes
+    ----------
+    baseline
+        The name of the scenario that the others are compared with.
+    differences
+        A :class:`Difference` for each of the others. Their intervals hold together.
+    estimates, n_replications, warmups
+        For every scenario: its mean or share, its replications, and the most values cut from one.
+    paired
+        Whether replications were paired.
+    confidence_level, method, threshold, at_least
+        As they were asked for.
+    warnings
+        Plain sentences, each a :class:`Caution` with a code; empty when all is well.
+    """
+
+    baseline: Hashable
+    differences: Mapping[Any, Difference]
+    estimates: Mapping[Any, float]
+    n_replications: Mapping[Any, int]
+    warmups: Mapping[Any, int]
+    paired: bool
+    confidence_level: float
+    method: str
+    threshold: float | None
+    at_least: bool
+    warnings: tuple[Caution, ...]
+
+    _view = "comparison"
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each difference with its interval on ``ax``, or on a new figure; return the axes."""
+        return self._plot(ax)
+
+
+def compare(
+    scenarios: Mapping[Any, Results],
+    *,
+    baseline: Hashable | None = None,
+    paired: bool | None = None,
+    threshold: float | None = None,
+    at_least: bool = False,
+    method: str = "auto",
+    confidence_level: float = 0.95,
+    warmup: Warmup = 0,
+    warmup_time: Time | None = None,
+    times: Mapping[Any, Results] | None = None,
+    end_time: Time | None = None,
+) -> Comparison:
+    """How far does each scenario's mean lie from the baseline's?
+
+    Parameters
+    ----------
+    scenarios
+        By name, each scenario's replications as :func:`replication_interval` takes them; or what
+        ``read_series(..., by=...)`` returns, which may also be one long run of each.
+    baseline
+        The name of the scenario to compare with. By default, the first.
+    paired
+        Whether replications of the same key, or in the same place, shared their random numbers.
+        By default they are paired if all scenarios have the same keys; lists and arrays have
+        none. Pairing is valid, though no gain, where nothing was shared.
+    threshold, at_least, method, warmup, warmup_time, end_time
+        As in :func:`replication_interval`. A rule finds each scenario's own warm-up.
+    confidence_level
+        How often all the intervals should hold together.
+    times
+        For time averages: by name, the times of each scenario's changes.
+
+    Returns
+    -------
+    Comparison
+
+    Notes
+    -----
+    The error rate is shared equally among the differences. A paired interval is that of
+    :func:`replication_interval` on the differences. An unpaired one joins the two scenarios' own
+    intervals; with ``method="t"`` it is Welch's.
+
+    References
+    ----------
+    Dunn (1961) for Bonferroni's intervals; Welch (1947) and Satterthwaite (1946) for unequal
+    variances; Zou and Donner (2008) for joining skewed limits.
+
+    Examples
+    --------
+    >>> now, plan = [5.1, 7.3, 4.2, 9.0, 6.4, 5.5], [4.6, 6.5, 3.9, 8.1, 5.8, 5.0]
+    >>> change = compare({"now": now, "plan": plan}, paired=True).differences["plan"]
+    >>> round(change.estimate, 2), change.high < 0
+    (-0.6, True)
+    """
+    question, level = check_question(threshold, at_least), check_level(confidence_level)
+    check_choice("method", method, METHODS)
+    paired = None if paired is None else check_flag("paired", paired)
+    baseline = _baseline(scenarios, baseline)
+    clocks = _clocks(times, scenarios)
+    read = partial(_scenario, question, method, level, warmup, warmup_time, end_time)
+    found = for_each(read, {name: (data, clocks[name]) for name, data in scenarios.items()})
+    pairs, remarks = pair_up(found, paired)
+    each_level, differences = 1 - (1 - level) / (len(found) - 1), {}
+    warnings = {name: list(scenario.warnings) for name, scenario in found.items()}
+    for name, scenario in found.items():
+        if not pairs and scenario.outcomes is not None:
+            warnings[name] += scenario.outcomes.doubts(level, method)
+        if name == baseline:
+            continue
+        if pairs:
+            differences[name], doubts = paired_difference(
+                pairs[name], pairs[baseline], each_level, method
+            )
+            warnings[name] += doubts
+        else:
+            differences[name] = unpaired_difference(scenario, found[baseline], each_level, method)
+    return Comparison(
+        baseline=baseline,
+        differences=differences,
+        estimates={name: scenario.estimate for name, scenario in found.items()},
+        n_replications={name: scenario.size for name, scenario in found.items()},
+        warmups={name: scenario.warmup for name, scenario in found.items()},
+        paired=bool(pairs),
+        confidence_level=level,
+        method=method,
+        threshold=question.threshold,
+        at_least=question.at_least,
+        warnings=remarks + labelled(warnings),
+    )._with_origin(joint_origin(scenarios.values()))
+
+
+def _baseline(scenarios: object, name: Hashable | None) -> Hashable:
+    if not isinstance(scenarios, Mapping):
+        raise InputError(
+            f"{named('scenarios')} must map each scenario's name to its replications, not be a "
+            f"{type(scenarios).__name__}. From a table, read_series gives that with "
+            f"{option('by')}.",
+            code="wrong_shape",
+            option="scenarios",
+        )
+    if len(scenarios) < 2:
+        raise InputError(
+            f"A comparison needs two scenarios or more, not {len(scenarios)}. Add another.",
+            code="too_few_values",
+            option="scenarios",
+        )
+    for key in scenarios:
+        if name is None or key == name or str(key) == str(name):
+            return key
+    raise InputError(
+        f'No scenario is called "{name}". Give {named("baseline")} one of '
+        f"{', '.join(map(str, scenarios))}.",
+        code="unknown_label",
+        option="baseline",
+    )
+
+
+def _clocks(times: object, scenarios: Mapping[Any, Results]) -> Mapping[Any, object]:
+    if times is None:
+        return dict.fromkeys(scenarios)
+    if not isinstance(times, Mapping) or times.keys() != scenarios.keys():
+        raise InputError(
+            f"{named('times')} must map each scenario's name to its replications' times.",
+            code="wrong_shape",
+            option="times",
+        )
+    return times
+
+
+def _scenario(
+    question: Question,
+    method: str,
+    level: float,
+    warmup: Warmup,
+    warmup_time: Time | None,
+    end_time: Time | None,
+    given: tuple[object, object],
+) -> Scenario:
+    data, times = given
+    doubts = data._origin.warnings if isinstance(data, ReadSeries) else ()
+    if not isinstance(data, ReadSeries) or len(data.replications) > 1 or method == "t":
+        found = gather(data, warmup, warmup_time, times, end_time)
+        outcomes = outcomes_of(found, question)
+        # A limit cut off at the end of the results' range would understate their scatter.
+        unbounded = outcomes if outcomes.are_trials(method) else Outcomes(outcomes.each)
+        limits = partial(unbounded.limits, method=method)
+        cut, doubts = found.fields()["warmup"], doubts + found.warnings
+        return Scenario(outcomes.estimate, limits, cut, doubts, outcomes, found.keys)
+    run = cut_run(data, warmup, warmup_time, times, end_time)
+
+    def run_limits(level: float) -> tuple[float, float]:
+        interval = run_interval(run, question, Procedure(method, level), None, None)
+        return interval.low, interval.high
+
+    own = run_interval(run, question, Procedure(method, level), None, None)
+    return Scenario(own.estimate, run_limits, own.warmup, doubts + own.warnings)

@@ -1,0 +1,81 @@
+"""The phrases that the views of intervals share."""
+
+import math
+from typing import Protocol
+
+from simverdict._wording import counted, number, verbatim, with_limits
+
+
+class Asked(Protocol):
+    """A result that says what it estimates."""
+
+    @property
+    def threshold(self) -> float | None: ...
+
+    @property
+    def at_least(self) -> bool: ...
+
+
+class Used(Protocol):
+    """A result that says which values it used."""
+
+    @property
+    def n_values(self) -> int: ...
+
+    @property
+    def warmup(self) -> int: ...
+
+    @property
+    def warmup_time(self) -> float | None: ...
+
+    @property
+    def duration(self) -> float | None: ...
+
+
+def subject(result: Asked, *, within: bool = False) -> str:
+    """What is estimated, as a noun. ``within`` turns a share into its complement."""
+    is_timed = getattr(result, "duration", None) is not None
+    if (quantile := getattr(result, "quantile", None)) is not None:
+        name = "median" if quantile == 0.5 else f"{verbatim(quantile)} quantile"
+        return f"{name} over time" if is_timed else name
+    if result.threshold is None:
+        return "time average" if is_timed else "mean"
+    counts = "time" if is_timed else "values"
+    return f"share of {counts} {side(result.at_least, within)} {verbatim(result.threshold)}"
+
+
+def line_name(result: Asked) -> str:
+    """What divides a run into stretches."""
+    if getattr(result, "quantile", None) is not None:
+        return "quantile"
+    return "mean" if result.threshold is None else "threshold"
+
+
+def side(at_least: bool, within: bool = False) -> str:
+    if within:
+        return "below" if at_least else "at or below"
+    return "at or above" if at_least else "above"
+
+
+def values_used(result: Used, each: str = "") -> str:
+    used = counted(result.n_values, "value")
+    if result.duration is not None:
+        used += f", held for a time of {number(result.duration)},"
+    if result.warmup and result.warmup_time is not None:
+        start = number(result.warmup_time, against=result.duration)
+        return f"{used} after a warm-up until time {start}"
+    return (
+        f"{used} after a warm-up of {result.warmup:,}{each}" if result.warmup else used.strip(",")
+    )
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def limits_text(estimate: float, low: float, high: float) -> tuple[str, str, str]:
+    """As ``with_limits``, where a limit may be infinite."""
+    if math.isfinite(high - low):
+        return with_limits(estimate, low, high)
+    first, second, third = (number(x).replace("inf", "infinity") for x in (estimate, low, high))
+    return first, second, third
