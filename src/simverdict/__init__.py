@@ -9,13 +9,20 @@ if TYPE_CHECKING:
     from simverdict import queues as queues
     from simverdict._messages import Caution as Caution
     from simverdict._messages import InputError as InputError
+    from simverdict.intervals.comparison import Comparison as Comparison
+    from simverdict.intervals.comparison import compare as compare
     from simverdict.intervals.curve import exceedance_curve as exceedance_curve
+    from simverdict.intervals.differences import Difference as Difference
     from simverdict.intervals.exceedance import exceedance as exceedance
     from simverdict.intervals.mean import mean_interval as mean_interval
+    from simverdict.intervals.quantile import quantile_interval as quantile_interval
+    from simverdict.intervals.replications import ReplicationInterval as ReplicationInterval
+    from simverdict.intervals.replications import replication_interval as replication_interval
     from simverdict.intervals.results import ExceedanceCurve as ExceedanceCurve
     from simverdict.intervals.results import Interval as Interval
     from simverdict.intervals.results import ServiceLevel as ServiceLevel
     from simverdict.intervals.service_level import service_level as service_level
+    from simverdict.intervals.table import IntervalTable as IntervalTable
     from simverdict.running.replay import replay as replay
     from simverdict.tables.assembly.runs import Runs as Runs
     from simverdict.tables.assembly.runs import read_runs as read_runs
@@ -54,6 +61,13 @@ _HOMES = {
     "read_runs": "simverdict.tables.assembly.runs",
     "Series": "simverdict.tables.assembly.series",
     "read_series": "simverdict.tables.assembly.series",
+    "replication_interval": "simverdict.intervals.replications",
+    "ReplicationInterval": "simverdict.intervals.replications",
+    "quantile_interval": "simverdict.intervals.quantile",
+    "compare": "simverdict.intervals.comparison",
+    "Comparison": "simverdict.intervals.comparison",
+    "Difference": "simverdict.intervals.differences",
+    "IntervalTable": "simverdict.intervals.table",
 }
 
 __all__ = sorted(_HOMES)

@@ -5,7 +5,15 @@ import shlex
 from simverdict._spelling import Spelling
 
 # The arguments whose options are not simply their names with hyphens.
-_NAMES = {"rng": "--seed", "relative_tolerance": "--tolerance", "series": "the column"}
+_NAMES = {
+    "rng": "--seed",
+    "relative_tolerance": "--tolerance",
+    "series": "the column",
+    "results": "the column",
+    "scenarios": "--by",
+    "thresholds": "--threshold",
+    "times": "--time-weighted",
+}
 
 
 class CommandSpelling(Spelling):

@@ -29,7 +29,9 @@ _SETTINGS = {
     "adjustment": "Adjustment",
     "n_resamples": "Resamples",
     "n_batches": "Batches",
+    "quantile": "Quantile",
     "warmup": "Values cut as warm-up",
+    "warmup_time": "First time used",
 }
 
 
