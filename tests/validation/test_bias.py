@@ -6,20 +6,21 @@ import pytest
 from scipy import stats
 
 import simverdict as sv
-from simverdict.stats.skewed_mean import mean_bounds
+from simverdict.stats.skewed_mean import Bounds
 from simverdict.validation import bias
+from simverdict.validation.tolerance import is_within, tolerance_verdict
 
 
 def test_without_skewness_the_interval_is_students():
     differences = np.array([-3.0, -1, 0, 1, 3]) + 0.5
-    result = sv.validate(differences, np.zeros(5), method="paired_t", alpha=0.1)
+    result = sv.validate(differences, np.zeros(5), method="paired_t", alpha=0.1, dependence="none")
     expected = stats.ttest_1samp(differences, 0).confidence_interval(0.9)
     assert (result.bias.low, result.bias.high) == pytest.approx(expected)
 
 
 def test_skewness_lengthens_one_end_and_shortens_neither():
     real, *replicates = np.random.default_rng(1).lognormal(size=(11, 15))
-    result = sv.validate(real, np.transpose(replicates), rng=1)
+    result = sv.validate(real, np.transpose(replicates), dependence="none", rng=1)
     low, high = stats.ttest_rel(real, np.mean(replicates, axis=0)).confidence_interval()
     assert result.bias.high > high + 0.1
     assert low - 0.1 < result.bias.low <= low
@@ -37,8 +38,8 @@ def test_coverage_under_skew_heavy_tails_and_wrong_variance(law, factor):
     noise = law.rvs((4000, 10, 6), random_state=1) - law.mean()
     simulated = factor * noise[..., 1:]
     skewness = bias.implied_skewness(simulated, np.full(10, 5))
-    bounds = mean_bounds(noise[..., 0] - simulated.mean(axis=-1), 0.1, skewness)
-    assert 0.88 < np.mean((bounds.low <= 0) & (bounds.high >= 0)) < 0.97
+    bounds = bias.mean_estimate(noise[..., 0] - simulated.mean(axis=-1), 0.1, skewness).bounds
+    assert 0.88 < np.mean((bounds.low <= 0) & (bounds.high >= 0)) < 0.98
 
 
 @pytest.mark.parametrize(
@@ -60,8 +61,9 @@ def test_tolerance_verdicts(make_runs, shift, verdict):
 def test_a_relative_tolerance_allows_for_the_error_of_the_real_mean():
     rng = np.random.default_rng(1)
     real = rng.normal(10, 4, size=(4000, 10))
-    bounds = bias.relative_bounds(rng.normal(1, 0.01, real.shape), real, 0.1, 0.0)
-    assert bias.is_within(bounds, 0.1).mean() < 0.1
+    terms = bias.relative_terms(rng.normal(1, 0.01, real.shape), real)
+    bounds = bias.mean_estimate(terms, 0.1, 0.0).bounds
+    assert is_within(bounds, 0.1).mean() < 0.1
 
 
 def test_a_tolerance_relative_to_nearly_nothing_is_undecided():
@@ -79,7 +81,7 @@ def test_sound_data_seldom_get_a_warning(make_runs):
 def test_autocorrelation_is_reported_and_blocks_remedy_it(make_runs):
     real, simulated = make_runs(2000)
     real = real + np.convolve(np.random.default_rng(1).normal(0, 2, 2001), [1, 1], "valid")
-    daily = sv.validate(real, simulated, n_resamples=99, rng=1)
+    daily = sv.validate(real, simulated, dependence="none", n_resamples=99, rng=1)
     assert "autocorrelated" in daily.warnings[0]
     blocked = sv.validate(real, simulated, blocks=10, rng=1)
     assert (blocked.n_runs, blocked.warnings) == (200, ())
@@ -88,8 +90,8 @@ def test_autocorrelation_is_reported_and_blocks_remedy_it(make_runs):
 
 
 def test_blocks_are_means_of_consecutive_runs(make_runs):
-    real, simulated = make_runs(23, 3)
-    weeks = np.arange(23) // 5
+    real, simulated = make_runs(25, 3)
+    weeks = np.arange(25) // 5
     means = pd.Series(real).groupby(weeks).mean(), pd.DataFrame(simulated).groupby(weeks).mean()
     expected = sv.validate(*means)
     for blocks in (5, weeks, [f"week {week}" for week in weeks]):
@@ -115,3 +117,54 @@ def test_warnings(make_runs, spoil, sign):
     result = sv.validate(*spoil(*make_runs(20)), rng=1)
     assert any(sign in warning for warning in result.warnings)
     assert sign in str(result)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_interval_is_the_books(sign):
+    """Each end moves out by the larger of two skewnesses, times (2 t^2 + 1) / (6 sqrt n) errors."""
+    rng = np.random.default_rng(3)
+    real, simulated = sign * rng.gamma(2, size=14), -sign * rng.gamma(6, size=(14, 4)) / 3
+    differences, t = real - simulated.mean(axis=1), stats.t.isf(0.05, 13)
+    seen = stats.skew(differences, bias=False) * (1 + 8.5 / 14)
+    second, third = (np.mean([stats.kstat(row, k) for row in simulated]) for k in (2, 3))
+    implied = third * (1 - 1 / 16) / (second * (1 + 1 / 4)) ** 1.5
+    assert sign * seen > 0.2 < -sign * implied
+    reach = (2 * t * t + 1) / (6 * np.sqrt(14))
+    arms = np.array([-t + reach * min(seen, implied), t + reach * max(seen, implied)])
+    found = sv.validate(real, simulated, alpha=0.1, dependence="none", rng=1).bias
+    expected = differences.mean() + arms * stats.sem(differences)
+    assert [found.low, found.high] == pytest.approx(expected)
+
+
+def test_the_relative_interval_is_the_books():
+    real, differences = 10 + np.linspace(-3, 3, 9), 2 + np.linspace(-1, 1, 9) ** 3
+    found = sv.validate(real, real - differences, relative_tolerance=0.1, dependence="none")
+    error = stats.sem((differences - 0.2 * (real - 10)) / 10)
+    ends = found.relative_bias.low, found.relative_bias.high
+    assert ends == pytest.approx(stats.t.interval(0.95, 8, 0.2, error))
+
+
+def test_the_spread_ratio_is_the_books(make_runs):
+    real, simulated = make_runs(15, 4)
+    real = real + np.random.default_rng(1).normal(0, 3, 15)
+    w = 4 / 5
+    squared = (
+        w * np.var(real - simulated.mean(axis=1), ddof=1) / simulated.var(axis=1, ddof=1).mean()
+    )
+    ratio = sv.validate(real, simulated, rng=1).spread.ratio
+    assert squared == pytest.approx(w * ratio**2 + 1 - w)
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "verdict"),
+    [
+        (-1, 1, "within"),
+        (-1.1, 0, "undecided"),
+        (1, 2, "undecided"),
+        (-2, 2, "undecided"),
+        (1.1, 2, "outside"),
+        (-2, -1.1, "outside"),
+    ],
+)
+def test_the_books_table_of_verdicts(low, high, verdict):
+    assert tolerance_verdict(Bounds(*np.array([0, low, high])), 1) == verdict

@@ -1,6 +1,7 @@
 """The commands that set a model against the real system."""
 
 import sys
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -30,12 +31,52 @@ app = typer.Typer()
 _Alpha = Annotated[
     float, option(ANALYSIS, "A", "The accepted chance of rejecting a valid model. Default: 0.05.")
 ]
-_Blocks = Annotated[
-    int | None, option(ANALYSIS, "N", "Average N consecutive runs, against autocorrelation.")
-]
 _Alternative = Annotated[
     str | None, option(ANALYSIS, "SIDE", "two-sided, greater (real above model) or less.")
 ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Design:
+    """How the runs relate to each other, and to the model's answers."""
+
+    dependence: Annotated[
+        str, option(ANALYSIS, "auto|none", "Allow for errors that linger (default), or not.")
+    ] = "auto"
+    blocks: Annotated[
+        str | None,
+        option(
+            ANALYSIS,
+            "N|auto|week|month|COLUMN",
+            "Gather runs that err alike: N at a time, by date or by a column such as the site. "
+            "auto cuts one long series into subruns.",
+        ),
+    ] = None
+    by: Annotated[
+        str | None,
+        option(ANALYSIS, "COLUMN", "Judge each segment: by a column, or hour, weekday or month."),
+    ] = None
+    unpaired: Annotated[
+        bool, flag(ANALYSIS, "--unpaired", "No traces: real periods against replications.")
+    ] = False
+
+    def read(self, data: RunsOptions, formats: FormatOptions) -> tuple["Runs", Settings]:
+        """The runs, and the library's arguments for this design."""
+        blocks: object = self.blocks
+        with suppress(ValueError):
+            blocks = None if self.blocks is None else int(self.blocks)
+        column = self.blocks if isinstance(blocks, str) and blocks != "auto" else None
+        if self.unpaired:
+            from simverdict.validation.methods.options import check_unpaired
+
+            check_unpaired(blocks, self.by)
+        runs = runs_from(data, formats, blocks=column, by=self.by, paired=not self.unpaired)
+        return runs, {
+            "dependence": self.dependence,
+            "blocks": blocks if column is None else runs.blocks,
+            "by": runs.segments,
+            "paired": not self.unpaired,
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +102,6 @@ class _Test:
     ] = None
     alternative: _Alternative = None
     transform: Annotated[str | None, option(ANALYSIS, "log", "Test the logarithms.")] = None
-    blocks: _Blocks = None
     joint: Annotated[bool, flag(ANALYSIS, "--joint", "Test mean and spread together.")] = False
     statistic: Annotated[
         str | None, option(ANALYSIS, "NAME", "T1 to T6, or a plain name. Default: mean_difference.")
@@ -90,6 +130,7 @@ def validate(
     *,
     data: RunsOptions,
     test: _Test,
+    design: _Design,
     output: OutputOptions,
     fail_on_reject: Annotated[
         bool, flag(OUTPUT, "--fail-on-reject", "Exit with 1 if the model is rejected.")
@@ -108,9 +149,9 @@ def validate(
     settings = asdict(test)
     limits = [_tolerance(text) for text in settings.pop("tolerance") or []]
     with job(output, [data.file, data.simulated_file]) as work:
-        runs = runs_from(data, formats)
+        runs, relations = design.read(data, formats)
         work.begin("Testing the model", runs._origin)
-        settings |= _tolerances(limits, runs)
+        settings |= relations | _tolerances(limits, runs)
         work.result = result = sv.validate(
             _labelled(runs), runs.simulated, rng=work.rng, **settings
         )
@@ -130,19 +171,20 @@ class _Aim:
     ] = 0.8
     alpha: _Alpha = 0.05
     alternative: _Alternative = "two-sided"
-    blocks: _Blocks = None
     n_runs: Annotated[int | None, option(ANALYSIS, "N", "Default: the pilot's.")] = None
     n_replicates: Annotated[int | None, option(ANALYSIS, "N", "Default: the pilot's.")] = None
 
 
 @app.command(cls=GroupedHelp, epilog="Example: simverdict plan days.csv --real real --bias 0.2")
 @with_groups
-def plan(*, data: RunsOptions, aim: _Aim, output: OutputOptions, formats: FormatOptions) -> None:
+def plan(
+    *, data: RunsOptions, aim: _Aim, design: _Design, output: OutputOptions, formats: FormatOptions
+) -> None:
     """Find how many runs it takes to detect a bias."""
     with job(output, [data.file, data.simulated_file]) as work:
-        runs = runs_from(data, formats)
+        runs, relations = design.read(data, formats)
         work.begin("Simulating the test's power", runs._origin)
-        work.result = sv.plan(runs.real, runs.simulated, rng=work.rng, **asdict(aim))
+        work.result = sv.plan(runs.real, runs.simulated, rng=work.rng, **asdict(aim), **relations)
 
 
 def _labelled(runs: "Runs") -> Any:

@@ -3,27 +3,33 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, TypedDict, Unpack, overload
+from typing import Any, Literal, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simverdict._checks import as_generator, check_positive
+from simverdict._checks import as_generator, check_choice
 from simverdict._messages import InputError
 from simverdict._types import Seed
-from simverdict.validation.data import inputs
+from simverdict.validation.data import grouping, inputs
 from simverdict.validation.data.inputs import Response, Responses
 from simverdict.validation.data.run_table import RunTable
+from simverdict.validation.data.samples import Samples
 from simverdict.validation.methods.bootstrap.method import run_bootstrap
 from simverdict.validation.methods.classical.method import run_classical
-from simverdict.validation.methods.exact.method import run_exact
+from simverdict.validation.methods.exact.method import run_exact, run_unpaired
 from simverdict.validation.methods.holm import holm
-from simverdict.validation.methods.options import Options, check_options
+from simverdict.validation.methods.options import (
+    DEPENDENCE,
+    Options,
+    check_flag,
+    check_options,
+    check_unpaired,
+)
 from simverdict.validation.methods.outcome import Outcome
 from simverdict.validation.results import MultiValidationResult, ValidationResult
-from simverdict.validation.verdict import Tolerance, build_result, combine
-
-Tolerances = float | Mapping[str, float] | None
+from simverdict.validation.tolerance import Tolerance, Tolerances, check_tolerance, check_tolerances
+from simverdict.validation.verdict import build_result, combine
 
 
 class _Keywords(TypedDict, total=False):
@@ -32,7 +38,9 @@ class _Keywords(TypedDict, total=False):
     tolerance: Tolerances
     relative_tolerance: Tolerances
     transform: str | None
-    blocks: int | ArrayLike | None
+    dependence: str
+    blocks: int | Literal["auto"] | ArrayLike | None
+    paired: bool
     statistic: str | Callable[..., ArrayLike] | None
     alternative: str | None
     joint: bool
@@ -44,15 +52,27 @@ class _Keywords(TypedDict, total=False):
 
 @overload
 def validate(
-    real: Response, simulated: Response, **options: Unpack[_Keywords]
+    real: Response, simulated: Response, *, by: None = None, **options: Unpack[_Keywords]
 ) -> ValidationResult: ...
 @overload
 def validate(
-    real: Responses, simulated: Response | Responses, **options: Unpack[_Keywords]
+    real: Response, simulated: Response, *, by: ArrayLike, **options: Unpack[_Keywords]
 ) -> MultiValidationResult: ...
 @overload
 def validate(
-    real: Response, simulated: Responses, **options: Unpack[_Keywords]
+    real: Responses,
+    simulated: Response | Responses,
+    *,
+    by: ArrayLike | None = None,
+    **options: Unpack[_Keywords],
+) -> MultiValidationResult: ...
+@overload
+def validate(
+    real: Response,
+    simulated: Responses,
+    *,
+    by: ArrayLike | None = None,
+    **options: Unpack[_Keywords],
 ) -> MultiValidationResult: ...
 def validate(
     real: Response | Responses,
@@ -63,7 +83,10 @@ def validate(
     tolerance: Tolerances = None,
     relative_tolerance: Tolerances = None,
     transform: str | None = None,
-    blocks: int | ArrayLike | None = None,
+    dependence: str = "auto",
+    blocks: int | Literal["auto"] | ArrayLike | None = None,
+    by: ArrayLike | None = None,
+    paired: bool = True,
     statistic: str | Callable[..., ArrayLike] | None = None,
     alternative: str | None = None,
     joint: bool = False,
@@ -72,13 +95,13 @@ def validate(
     one_replicate: bool = False,
     rng: Seed = None,
 ) -> ValidationResult | MultiValidationResult:
-    """Test whether a trace-driven model agrees with the real system, and say how closely.
+    """Test whether a model agrees with the real system, and say how closely.
 
     Parameters
     ----------
     real
-        One response for each run, such as each day's mean wait. For several responses, a mapping
-        or DataFrame of them by name.
+        One response for each run, such as each day's mean wait, in time order. For several
+        responses, a mapping or DataFrame of them by name.
     simulated
         The model's responses to the same traces, shaped (runs,) or (runs, replicates). For
         unequal numbers of replicates, a list for each run or a masked array; NaN is refused.
@@ -95,9 +118,19 @@ def validate(
         mean (0.05 for 5%). For several responses, one for all or a mapping by name.
     transform
         ``"log"`` tests the logarithms. The bias and the tolerance keep the original units.
+    dependence
+        ``"auto"`` lets the bias interval, and so the tolerance's verdict, allow for errors that
+        linger from run to run. ``"none"`` takes the runs as independent. Neither moves the p-value.
     blocks
-        Average consecutive runs first, against autocorrelation: so many at a time (the last
-        block may be shorter), or by a label for each run, such as its week.
+        Gather runs that err alike, and count each block as one run: so many consecutive runs at a
+        time, or by a label for each run, such as its week or site, in any order. ``"auto"`` cuts
+        one long series into subruns. Every run keeps its weight in the bias.
+    by
+        A label for each row, such as its hour. Each segment is validated on its own rows, with the
+        chance of any false rejection held at alpha.
+    paired
+        False if the model was not given the real inputs. ``real`` then holds one or more real
+        periods, and ``simulated`` independent replications of such a period.
     statistic
         For the exact test and the bootstrap: ``"T1"`` to ``"T6"``, or in that order
         ``"regression_f"``, ``"mean_absolute_difference"``, ``"mean_squared_difference"``,
@@ -127,7 +160,7 @@ def validate(
     Returns
     -------
     ValidationResult or MultiValidationResult
-        The latter for several responses.
+        The latter for several responses, or with ``by``.
 
     Raises
     ------
@@ -142,19 +175,33 @@ def validate(
     whatever the model's variance. Give every run and replicate its own random stream, and do not
     fit the model on the runs that validate it.
 
+    Without traces the null hypothesis is that real periods and replications are exchangeable. A
+    custom statistic then gets the two samples, and of the named ones only T4 applies.
+
     With several replicates, the exact test, ``paired_t`` and ``correlation`` set each real
     response against the mean of its replicates. ``regression``, ``pitman_morgan`` and ``naive``
     compare variances, which averaging would shrink, so they use the first replicate and warn.
+
+    References
+    ----------
+    Kleijnen, Cheng and Bettonvil (2001), Validation of trace-driven simulation models: bootstrap
+    tests. Management Science 47, 1533-1538.
+    Fisher (1935), The Design of Experiments, and Pitman (1937), Significance tests which may be
+    applied to samples from any populations: the exact tests.
+    Schuirmann (1987), Journal of Pharmacokinetics and Biopharmaceutics 15, 657-680: the tolerance.
+    The allowances for skewness and dependence, and the choice of subruns, are ours.
 
     Examples
     --------
     >>> real = [5.1, 7.4, 4.2, 9.0, 6.3, 5.5]
     >>> simulated = [[4.8, 5.6], [6.9, 7.7], [4.5, 3.6], [8.1, 9.2], [6.6, 5.7], [5.0, 5.9]]
-    >>> result = validate(real, simulated, tolerance=0.5)
+    >>> result = validate(real, simulated, tolerance=0.6)
     >>> result.reject, round(result.pvalue, 3), result.tolerance_verdict
     (False, 0.691, 'within')
     >>> validate(real, simulated, method="bootstrap", statistic="T6", rng=1).n_resamples
     1000
+    >>> validate(7.9, np.linspace(4, 8, 99), paired=False).pvalue
+    0.08
     """
     options = check_options(
         method,
@@ -167,23 +214,44 @@ def validate(
         scheme=scheme,
         one_replicate=one_replicate,
     )
-    generator = as_generator(rng)
-    if inputs.has_several_responses(real, simulated):
-        responses = inputs.several_responses(real, simulated, blocks)
-        tolerances = _tolerances(list(responses), tolerance, relative_tolerance)
-        options = replace(options, n_responses=len(responses))
-        return _validate_several(responses, options, tolerances, generator)
-    runs = inputs.one_response(real, simulated, blocks)
-    limit = _tolerance(tolerance, relative_tolerance)
-    (outcome,) = _test({None: runs}, options, generator)
-    return build_result(runs, outcome, options, limit)
+    options = replace(
+        options,
+        dependence=check_choice("dependence", dependence, DEPENDENCE),
+        paired=check_flag("paired", paired),
+        segmented=by is not None,
+    )
+    generator, segments = as_generator(rng), None
+    responses: Mapping[Any, RunTable | Samples]
+    if not options.paired:
+        check_unpaired(blocks, by, options)
+        responses = inputs.unpaired_responses(real, simulated)
+        names = list(responses)
+    else:
+        given = inputs.paired_responses(real, simulated, blocks, by)
+        names = list(given.responses)
+        if by is None:
+            responses = grouping.in_blocks(given.responses, given.blocks)
+        else:
+            segments = grouping.in_segments(given.responses, given.by, given.blocks)
+            responses = segments.responses
+    if names == [None]:
+        limits = [check_tolerance(tolerance, relative_tolerance)]
+    else:
+        limits = list(check_tolerances(names, tolerance, relative_tolerance).values())
+    if None in responses:
+        (outcome,) = _test(responses, options, generator)
+        return build_result(responses[None], outcome, options, limits[0])
+    options = replace(options, n_responses=len(responses))
+    limits = [limit for limit in limits for _ in range(len(responses) // len(limits))]
+    return _validate_several(responses, options, limits, generator, segments)
 
 
 def _validate_several(
-    responses: dict[str, RunTable],
+    responses: Mapping[str, RunTable | Samples],
     options: Options,
-    tolerances: dict[str, Tolerance],
+    tolerances: Sequence[Tolerance],
     rng: np.random.Generator,
+    segments: grouping.Segments | None,
 ) -> MultiValidationResult:
     outcomes = _test(responses, options, rng)
     unadjusted = [outcome.pvalue for outcome in outcomes]
@@ -191,21 +259,25 @@ def _validate_several(
         for outcome, adjusted in zip(outcomes, holm(np.array(unadjusted)), strict=True):
             outcome.adjusted_pvalue = float(adjusted)
     results = {}
-    for (name, runs), outcome in zip(responses.items(), outcomes, strict=True):
+    for (name, runs), outcome, limit in zip(responses.items(), outcomes, tolerances, strict=True):
         with _concerning(name):
-            results[name] = build_result(runs, outcome, options, tolerances[name], response=name)
-    return combine(results, unadjusted, options)
+            results[name] = build_result(runs, outcome, options, limit, response=name)
+    return combine(results, unadjusted, options, segments)
 
 
 def _test(
-    responses: Mapping[Any, RunTable], options: Options, rng: np.random.Generator
+    responses: Mapping[Any, RunTable | Samples], options: Options, rng: np.random.Generator
 ) -> list[Outcome]:
-    tested = []
+    tested: list[Any] = []
     for name, runs in responses.items():
         with _concerning(name):
             tested.append(runs.logarithms() if options.transform else runs)
     pending: Iterator[Outcome]
-    if options.method == "exact":
+    if not options.paired:
+        pending = run_unpaired(tested, options, rng)
+    elif options.method == "exact" and options.segmented:
+        pending = (next(run_exact([runs], options, rng)) for runs in tested)
+    elif options.method == "exact":
         pending = run_exact(tested, options, rng)
     elif options.method == "bootstrap":
         pending = (run_bootstrap(runs, options, rng) for runs in tested)
@@ -227,41 +299,3 @@ def _concerning(response: str | None) -> Iterator[None]:
         if response is None:
             raise
         raise error._about(response) from error
-
-
-def _tolerances(
-    names: Sequence[str], absolute: Tolerances, relative: Tolerances
-) -> dict[str, Tolerance]:
-    by_kind: list[dict[str, Any]] = []
-    for given in (absolute, relative):
-        if not isinstance(given, Mapping):
-            by_kind.append(dict.fromkeys(names, given))
-            continue
-        by_kind.append({str(name): value for name, value in given.items()})
-        if unknown := sorted(by_kind[-1].keys() - names):
-            raise InputError(
-                (f"There is a tolerance for {unknown[0]!r}, which is not one of {names}."),
-                code=("invalid_option"),
-                option=("tolerance"),
-            )
-    return {name: _tolerance(by_kind[0].get(name), by_kind[1].get(name)) for name in names}
-
-
-def _tolerance(absolute: object, relative: object) -> Tolerance:
-    if absolute is not None and relative is not None:
-        raise InputError(
-            "Give a response a tolerance or a relative_tolerance, not both.",
-            code=("conflicting_options"),
-            option=("tolerance"),
-        )
-    if relative is None:
-        return Tolerance(None if absolute is None else check_positive("tolerance", absolute), None)
-    share = check_positive("relative_tolerance", relative)
-    if share > 1:
-        raise InputError(
-            f"relative_tolerance is a share of the real mean, at most 1. For {share:g}%, "
-            f"write {share / 100:g}.",
-            code="invalid_option",
-            option="relative_tolerance",
-        )
-    return Tolerance(None, share)

@@ -1,4 +1,12 @@
-"""Signs in the data that a guarantee does not hold, as plain sentences."""
+"""Signs in the data that a guarantee does not hold, as plain sentences.
+
+References
+----------
+von Neumann (1941), Distribution of the ratio of the mean square successive difference to the
+variance. Annals of Mathematical Statistics 12, 367-395.
+Friedman (1937), The use of ranks to avoid the assumption of normality implicit in the analysis of
+variance. Journal of the American Statistical Association 32, 675-701.
+"""
 
 from collections.abc import Iterator
 
@@ -9,51 +17,99 @@ from simverdict._spelling import option
 from simverdict._types import BoolArray, FloatArray
 from simverdict.stats.serial import lag_one, lag_one_error
 from simverdict.validation.data.run_table import RunTable
+from simverdict.validation.data.samples import Samples
 
 # Normal quantiles for false alarms in 1% and 0.1% of sound data sets. Positive dependence gets
 # the larger share, since it is the kind that makes intervals too short.
 _ALARM, _RARE_ALARM = 2.326, 3.090
+# Up to this, a nominal level of 0.10 stays below 0.14.
 _HARMLESS_CORRELATION = 0.1
+# A slow swing under noise hardly shows at lag one. It alarms once it doubles the standard error.
+_HARMFUL_INFLATION = 4.0
+# A reused stream is rare and blatant, so its false alarms can be rare too.
 _COLUMN_ALARM = 2e-4
+# Below five values, skewness and correlation cannot be told from chance.
 _FEWEST_RUNS = 5
 
 
-def data_warnings(runs: RunTable) -> Iterator[Caution]:
-    """What is amiss whatever the method."""
-    if np.ptp(runs.differences) > runs.rounding:
-        yield from _dependence(runs.differences)
-        yield from _rare_events(runs.real)
+def data_warnings(data: RunTable | Samples, dependence: str, inflation: float) -> Iterator[Caution]:
+    """What is amiss whatever the method. ``inflation`` is that of the allowance for dependence."""
+    scaled = data.rescaled(shift=False)[0]
+    if isinstance(scaled, RunTable):
+        yield from _paired_warnings(scaled, dependence, inflation)
     else:
-        yield (
-            Caution(
-                (
-                    "The difference between real and simulated is the same in every run, so the "
-                    "bias interval has no width and says nothing about runs that differ from "
-                    "these."
-                ),
-                code=("no_variation"),
-            )
-        )
-    if runs.table.shape[1] > 2:
-        yield from _replicate_warnings(runs)
-    if len(runs) < _FEWEST_RUNS:
-        yield (
-            Caution(
-                (
-                    f"With only {len(runs)} runs the bias interval holds only if the differences "
-                    "are close to normal. Add runs."
-                ),
-                code="small_sample",
-            )
+        yield from _unpaired_warnings(scaled, dependence, inflation)
+    if 1 < len(data) < _FEWEST_RUNS:
+        blocked = isinstance(data, RunTable) and data.blocks
+        what = "differences" if isinstance(data, RunTable) else "real responses"
+        yield Caution(
+            f"With only {len(data)} {'blocks' if blocked else 'runs'} the bias interval holds "
+            f"only if the {what} are close to normal. Add runs.",
+            code="small_sample",
         )
 
 
-def serial_correlation(values: FloatArray) -> tuple[FloatArray, BoolArray]:
-    """Von Neumann's measure of lag-one correlation over the last axis, and whether it alarms."""
+def serial_correlation(
+    values: FloatArray, inflation: FloatArray | float = 1.0
+) -> tuple[FloatArray, BoolArray]:
+    """Von Neumann's lag-one correlation over the last axis, and whether dependence alarms."""
     correlation = lag_one(values)
     score = correlation / lag_one_error(values.shape[-1])
     significant = (score > _ALARM) | (score < -_RARE_ALARM)
-    return correlation, significant & (abs(correlation) > _HARMLESS_CORRELATION)
+    alarming = significant & (abs(correlation) > _HARMLESS_CORRELATION)
+    return correlation, alarming | (inflation > _HARMFUL_INFLATION)
+
+
+def _paired_warnings(runs: RunTable, dependence: str, inflation: float) -> Iterator[Caution]:
+    if runs.blocks:
+        yield from runs.blocks.warnings
+        if (runs.unblocked.counts > runs.counts[runs.blocks.numbers]).any():
+            yield Caution(
+                "The runs of a block differ in their numbers of replicates, so the test used only "
+                "as many as each of them has. The bias uses all.",
+                code="replicates_left_out",
+                option="blocks",
+            )
+    if np.ptp(runs.differences) > runs.rounding:
+        longer = "longer blocks" if runs.blocks else "blocks such as weeks or sites"
+        advice = f"Gather runs that err alike into {longer} (with {option('blocks')})."
+        yield from _dependence(runs.differences, "differences", dependence, inflation, advice)
+        yield from _rare_events(runs.real)
+    else:
+        yield Caution(
+            "The difference between real and simulated is the same in every run, so the bias "
+            "interval has no width and says nothing about runs that differ from these.",
+            code="no_variation",
+        )
+    if runs.table.shape[1] > 2:
+        yield from _replicate_warnings(runs)
+
+
+def _unpaired_warnings(samples: Samples, dependence: str, inflation: float) -> Iterator[Caution]:
+    if len(samples) == 1:
+        yield Caution(
+            "One real figure shows nothing of how the real system varies, so it can neither bound "
+            "the bias nor show that the model is close enough. Add real periods.",
+            code="small_sample",
+            option="real",
+        )
+    elif np.ptp(samples.real) > samples.rounding:
+        advice = "Take longer periods, such as weeks, on both sides."
+        yield from _dependence(samples.real, "real responses", dependence, inflation, advice)
+        yield from _rare_events(samples.real)
+    else:
+        yield Caution(
+            "The real response is the same in every run, so the bias interval allows for no "
+            "variation in it and may be too short.",
+            code="no_variation",
+        )
+    if np.ptp(samples.simulated) <= samples.rounding:
+        yield Caution(
+            "The replications are all equal: the model is deterministic, or each used the same "
+            "seed. Copies make a test reject too often. Give each its own random stream.",
+            code="copied_replicates",
+            option="simulated",
+        )
 
 
 def _rare_events(real: FloatArray) -> Iterator[Caution]:
@@ -72,24 +128,30 @@ def _rare_events(real: FloatArray) -> Iterator[Caution]:
         )
 
 
-def _dependence(differences: FloatArray) -> Iterator[Caution]:
-    if len(differences) < _FEWEST_RUNS:
+def _dependence(
+    values: FloatArray, what: str, dependence: str, inflation: float, advice: str
+) -> Iterator[Caution]:
+    if len(values) < _FEWEST_RUNS:
         return
-    correlation, alarming = serial_correlation(differences)
-    if alarming:
-        effect = "too small" if correlation > 0 else "unreliable"
-        yield (
-            Caution(
-                (
-                    f"The differences are autocorrelated across runs ({correlation:.2f} at lag "
-                    f"one), so the p-value and the width of the bias interval may be {effect}. If "
-                    "the runs are in time order, average consecutive ones into blocks such as "
-                    f"weeks (with {option('blocks')})."
-                ),
-                code=("autocorrelated_runs"),
-                option=("blocks"),
-            )
+    correlation, alarming = serial_correlation(values, inflation)
+    if not alarming:
+        return
+    effect = "too small" if correlation > 0 or inflation > 1 else "unreliable"
+    if dependence == "none":
+        harm = f"the p-value and the width of the bias interval may be {effect}."
+    elif len(values) / inflation < _FEWEST_RUNS:
+        harm = (
+            f"the p-value may be {effect}. The bias interval allows for this, but with so few "
+            "effective runs it may still be too short."
         )
+    else:
+        harm = f"the p-value may be {effect}. The bias interval allows for this."
+    yield Caution(
+        f"The {what} are autocorrelated across runs ({correlation:.2f} at lag one), so {harm} "
+        + advice,
+        code="autocorrelated_runs",
+        option="blocks",
+    )
 
 
 def _replicate_warnings(runs: RunTable) -> Iterator[Caution]:

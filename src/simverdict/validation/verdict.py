@@ -3,55 +3,45 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
 
 import numpy as np
 
-from simverdict._messages import Caution, InputError
-from simverdict.stats.skewed_mean import Bounds, mean_bounds
-from simverdict.validation import bias
+from simverdict._messages import Caution
+from simverdict._types import FloatArray
+from simverdict.validation.closeness import judge
+from simverdict.validation.data.grouping import Segments
 from simverdict.validation.data.run_table import RunTable
+from simverdict.validation.data.samples import Samples
 from simverdict.validation.diagnostics import data_warnings
 from simverdict.validation.methods.options import Options
 from simverdict.validation.methods.outcome import Outcome
 from simverdict.validation.results import (
-    Bias,
     MultiValidationResult,
     PlotData,
     ToleranceVerdict,
     ValidationResult,
 )
+from simverdict.validation.tolerance import Tolerance
 
 _WORST_FIRST: tuple[ToleranceVerdict, ...] = ("outside", "undecided", "within")
 
 
-class Tolerance(NamedTuple):
-    absolute: float | None
-    relative: float | None
-
-
-class _Closeness(NamedTuple):
-    bias: Bias
-    relative_bias: Bias | None
-    verdict: ToleranceVerdict | None
-    warnings: list[Caution]
-
-
 def build_result(
-    runs: RunTable,
+    runs: RunTable | Samples,
     outcome: Outcome,
     options: Options,
     tolerance: Tolerance,
     *,
     response: str | None = None,
 ) -> ValidationResult:
-    scaled, unit = runs.rescaled(shift=False)
-    closeness = _closeness(scaled, unit, tolerance, options.alpha / options.n_responses)
+    closeness = judge(runs, tolerance, options.alpha / options.n_responses, options.dependence)
     pvalue = outcome.pvalue if outcome.adjusted_pvalue is None else outcome.adjusted_pvalue
     # A p-value that equals an alpha such as 0.05 / 3 must not miss it by a rounding error.
     if math.isclose(pvalue, options.alpha, rel_tol=1e-8):
         pvalue = options.alpha
-    real_mean = float(runs.real.sum()) / len(runs)
+    paired = isinstance(runs, RunTable)
+    counts = runs.counts if isinstance(runs, RunTable) else np.array([len(runs.simulated)])
+    doubts = data_warnings(runs, options.dependence, closeness.inflation)
     located = outcome.statistic if outcome.located is None else outcome.located
     return ValidationResult(
         method=options.method,
@@ -70,30 +60,49 @@ def build_result(
         spread=outcome.spread,
         joint=options.joint,
         joint_pvalue=outcome.joint_pvalue,
-        real_mean=real_mean,
-        simulated_mean=real_mean - closeness.bias.estimate,
+        real_mean=closeness.real_mean,
+        simulated_mean=closeness.real_mean - closeness.bias.estimate,
         n_runs=len(runs),
-        blocked=runs.blocked,
-        n_replicates=runs.simulated.shape[1],
-        min_replicates=int(runs.counts.min()),
+        blocked=isinstance(runs, RunTable) and runs.blocks is not None,
+        n_replicates=int(counts.max()),
+        min_replicates=int(counts.min()),
         n_resamples=outcome.n_resamples,
         enumerated=outcome.enumerated,
         scheme=outcome.scheme,
         one_replicate=options.one_replicate,
-        warnings=(*outcome.warnings, *data_warnings(scaled), *closeness.warnings),
-        _plot_data=PlotData(runs, outcome.resampled, located, response),
+        warnings=(*outcome.warnings, *doubts, *closeness.warnings),
+        _plot_data=PlotData(runs, outcome.resampled, located, response, closeness.widening),
+        dependence=options.dependence,
+        paired=paired,
+        effective_runs=closeness.effective_runs,
+        share_below=_share_below(runs.real[0], runs.simulated) if len(runs) == 1 else None,
     )
 
 
 def combine(
-    results: Mapping[str, ValidationResult], unadjusted: Iterable[float], options: Options
+    results: Mapping[str, ValidationResult],
+    unadjusted: Iterable[float],
+    options: Options,
+    segments: Segments | None = None,
 ) -> MultiValidationResult:
-    first, pvalues = next(iter(results.values())), [each.pvalue for each in results.values()]
+    pvalues = [each.pvalue for each in results.values()]
     verdicts = {each.tolerance_verdict for each in results.values()}
-    concerned = defaultdict(list)
+    concerned, separator = defaultdict(list), "; " if segments else ", "
     for name, result in results.items():
         for warning in result.warnings:
             concerned[warning].append(name)
+    warnings = [warning._about(separator.join(names)) for warning, names in concerned.items()]
+    if segments and segments.left_out:
+        warnings.append(
+            Caution(
+                "A segment needs two runs or blocks, and these were left out for having one: "
+                f"{', '.join(segments.left_out)}. Add runs, or use wider segments.",
+                code="small_sample",
+                option="by",
+            )
+        )
+        # What was not judged cannot be called close enough.
+        verdicts |= {"undecided"} if any(verdicts) else set()
     return MultiValidationResult(
         method=options.method,
         reject=any(each.reject for each in results.values()),
@@ -101,48 +110,15 @@ def combine(
         alpha=options.alpha,
         adjustment="max_statistic" if options.by_max_statistic else "holm",
         tolerance_verdict=next((worst for worst in _WORST_FIRST if worst in verdicts), None),
-        n_runs=first.n_runs,
-        n_replicates=first.n_replicates,
+        n_runs=max(each.n_runs for each in results.values()),
+        n_replicates=max(each.n_replicates for each in results.values()),
         responses=results,
         unadjusted_pvalues=dict(zip(results, unadjusted, strict=True)),
-        warnings=tuple(warning._about(", ".join(names)) for warning, names in concerned.items()),
+        warnings=tuple(warnings),
+        segments=segments.names if segments else None,
+        _families=segments.families if segments else (),
     )
 
 
-def _closeness(runs: RunTable, unit: float, tolerance: Tolerance, alpha: float) -> _Closeness:
-    skewness = bias.implied_skewness(runs.simulated, runs.counts)
-    scaled = mean_bounds(runs.differences, alpha, skewness)
-    bounds = Bounds(*(end * unit for end in scaled))
-    absolute = _as_bias(bounds, alpha)
-    if tolerance.relative is None:
-        verdict = None if tolerance.absolute is None else _verdict(bounds, tolerance.absolute)
-        return _Closeness(absolute, None, verdict, [])
-    level = mean_bounds(runs.real, alpha, None)
-    if abs(level.estimate) <= runs.rounding:
-        raise InputError(
-            "The real mean is zero, so nothing can be relative to it. Use an absolute tolerance.",
-            code=("method_unsuited"),
-            option=("relative_tolerance"),
-        )
-    shares = bias.relative_bounds(runs.differences, runs.real, alpha, skewness)
-    if level.low < 0 < level.high and np.ptp(np.sign(runs.real)) == 2:
-        warning = Caution(
-            (
-                "The real mean cannot be told from zero, so a tolerance relative to it cannot be "
-                "decided. Use an absolute tolerance."
-            ),
-            code="mean_near_zero",
-            option=("relative_tolerance"),
-        )
-        return _Closeness(absolute, _as_bias(shares, alpha), "undecided", [warning])
-    return _Closeness(absolute, _as_bias(shares, alpha), _verdict(shares, tolerance.relative), [])
-
-
-def _as_bias(bounds: Bounds, alpha: float) -> Bias:
-    return Bias(float(bounds.estimate), float(bounds.low), float(bounds.high), 1 - alpha)
-
-
-def _verdict(bounds: Bounds, tolerance: float) -> ToleranceVerdict:
-    if bias.is_within(bounds, tolerance):
-        return "within"
-    return "outside" if bias.is_outside(bounds, tolerance) else "undecided"
+def _share_below(real: float, simulated: FloatArray) -> float:
+    return float(np.mean(simulated < real) + np.mean(simulated == real) / 2)

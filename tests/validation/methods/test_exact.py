@@ -193,7 +193,7 @@ def test_too_little_variance_is_told_from_bias():
     assert tight.spread.reject
     assert tight.bias.low < 0 < tight.bias.high
     assert "varies too little" in str(tight)
-    assert "No bias is shown" in str(tight)
+    assert "although the interval holds zero" in str(tight)
     biased = sv.validate(real + 3, noise[:, 1:], rng=1)
     assert (biased.reject, biased.spread.reject, biased.bias.low > 0) == (True, False, True)
 

@@ -5,8 +5,10 @@ import json
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.signal import lfilter
 
 import simverdict as sv
+from simverdict.validation.bias import mean_estimate
 
 
 @pytest.mark.parametrize(
@@ -96,3 +98,60 @@ def test_bad_options(make_runs, options, message):
 def test_a_pilot_without_noise_is_refused():
     with pytest.raises(sv.InputError, match="no noise"):
         sv.plan([1, 2, 3], [1, 2, 3], bias=1)
+
+
+def lingering(shape, seed):
+    shocks = np.random.default_rng(seed).normal(size=(*shape[:-1], shape[-1] + 30))
+    return lfilter([0.8], [1, -0.6], shocks)[..., 30:]
+
+
+def test_with_lingering_errors_the_planned_runs_make_the_interval_show_the_bias():
+    pilot = lingering((3000,), 1), np.zeros(3000)
+    ours, plain = (sv.plan(*pilot, bias=0.5, dependence=d, rng=1) for d in ("auto", "none"))
+    assert 3 < ours.runs_needed / plain.runs_needed < 5.5
+    assert ours.effective_runs == pytest.approx(3000 / 4, rel=0.25)
+    assert "errors linger" in str(ours)
+    bounds = mean_estimate(0.5 + lingering((1000, ours.runs_needed), 2), 0.05, 0.0).bounds
+    assert np.mean(bounds.low > 0) == pytest.approx(0.8, abs=0.12)
+
+
+def test_a_plan_by_segment_is_that_of_the_noisiest_at_its_share_of_alpha():
+    noise = np.random.default_rng(1).normal(size=(400, 4)) * np.tile([1, 3], 200)[:, None]
+    both = sv.plan(noise[:, 0], noise[:, 1:], bias=0.2, by=["calm", "busy"] * 200, rng=1)
+    alone = sv.plan(noise[1::2, 0], noise[1::2, 1:], bias=0.2, alpha=0.025, rng=1)
+    assert (both.segment, both.runs_needed) == ("busy", pytest.approx(alone.runs_needed, rel=0.05))
+
+
+@pytest.mark.parametrize(("periods", "bias"), [(1, 3.0), (6, -1.0)])
+def test_without_traces_the_predicted_power_is_that_of_validate(periods, bias):
+    rng = np.random.default_rng(1)
+    design = sv.plan(
+        *rng.gamma(3, size=(2, 500)),
+        bias=bias,
+        alpha=0.1,
+        n_runs=periods,
+        n_replicates=39,
+        paired=False,
+        rng=1,
+    )
+    results = [
+        sv.validate(
+            row[:periods] + bias, row[periods:], alpha=0.1, paired=False, n_resamples=399, rng=rng
+        )
+        for row in rng.gamma(3, size=(600, periods + 39))
+    ]
+    assert design.power == pytest.approx(np.mean([each.reject for each in results]), abs=0.06)
+
+
+def test_without_traces_the_periods_needed_follow_normal_theory():
+    pilot = np.random.default_rng(1).normal(size=(2, 3000))
+    design = sv.plan(*pilot, bias=0.4, n_replicates=30, paired=False, rng=1)
+    allowed = (0.4 / stats.norm.ppf([0.975, 0.8]).sum()) ** 2
+    for replications in (200, 500):
+        theory = 1 / (allowed - 1 / replications)
+        assert design.runs_by_replicates[replications] == pytest.approx(theory, rel=0.12)
+    assert design.warnings[0].code == "too_few_replications"
+    assert design.runs_needed == design.runs_by_replicates[min(design.runs_by_replicates)]
+    assert design.plot().get_xlabel() == "Real periods"
+    with pytest.raises(sv.InputError, match="so small"):
+        sv.plan(*pilot, bias=1e-3, n_replicates=20, paired=False, rng=1)

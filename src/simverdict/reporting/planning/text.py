@@ -1,25 +1,42 @@
 """A plan in plain words."""
 
-from simverdict._wording import counted, percent
+from simverdict._wording import counted, number, percent
 from simverdict.reporting.parts import Words
 from simverdict.validation.planning.plan import PlanResult
 
 
+def nouns(plan: PlanResult) -> tuple[str, str]:
+    """What ``n_runs`` and ``n_replicates`` count."""
+    return ("run", "replicate") if plan.paired else ("real period", "replication")
+
+
 def describe(plan: PlanResult) -> Words:
+    run, answer = nouns(plan)
+    runs, each = counted(plan.n_runs, run), " a run" if plan.paired else ""
     chance = "over 99%" if plan.power > 0.99 else f"{plan.power:.0%}"
     sides = "" if plan.alternative == "two-sided" else "one-sided "
-    choices = ", ".join(f"{runs:,} with {each:,}" for each, runs in plan.runs_by_replicates.items())
+    choices = ", ".join(
+        f"{need:,} with {count:,}" for count, need in plan.runs_by_replicates.items()
+    )
     if plan.replicates_needed is None:
-        most = max(plan.runs_by_replicates)
-        instead = f"With {counted(plan.n_runs, 'run')}, even {most:,} replicates are too few."
+        instead = f"With {runs}, even {max(plan.runs_by_replicates):,} {answer}s are too few."
     else:
-        needed = counted(plan.replicates_needed, "replicate")
-        instead = f"With {counted(plan.n_runs, 'run')}, {needed} a run will do."
+        instead = f"With {runs}, {counted(plan.replicates_needed, answer)}{each} will do."
+    takes = counted(plan.runs_needed, run)
+    if plan.n_replicates not in plan.runs_by_replicates:
+        takes += f" and {counted(min(plan.runs_by_replicates), answer)}"
     lines = [
         f"Power {chance} to detect a bias of {plan.bias:g} ({sides}exact test, alpha = "
-        f"{plan.alpha:g}; {counted(plan.n_runs, 'run')}, "
-        f"{counted(plan.n_replicates, 'replicate')}).",
-        f"A power of {percent(plan.target_power)} takes {counted(plan.runs_needed, 'run')}.",
+        f"{plan.alpha:g}; {runs}, {counted(plan.n_replicates, answer)}).",
+        f"A power of {percent(plan.target_power)} takes {takes}.",
         instead,
     ]
-    return Words(lines, [f"Runs needed, by replicates a run: {choices}."])
+    if plan.effective_runs < plan.n_runs:
+        lines.append(
+            f"The pilot's errors linger, so {runs} are worth about "
+            f"{number(float(f'{plan.effective_runs:.2g}'))} independent ones. A bias counts as "
+            "detected only if its interval shows it too."
+        )
+    if plan.segment is not None:
+        lines.append(f"This is for the noisiest segment, {plan.segment}, at its share of alpha.")
+    return Words(lines, [f"{run.capitalize()}s needed, by {answer}s{each}: {choices}."])

@@ -1,9 +1,12 @@
 """What the report says of a validation."""
 
+import math
 from functools import partial
 
 from simverdict._wording import number, percent
 from simverdict.reporting.parts import RUNS, Content, Plot, Tone, settings
+from simverdict.reporting.validation.plots import draw_segments
+from simverdict.reporting.validation.segments import by_response
 from simverdict.reporting.validation.text import describe
 from simverdict.validation.results import MultiValidationResult, ValidationResult
 
@@ -27,11 +30,31 @@ _TESTS = {
     "naive": "The naive test asks whether the results lie along the diagonal. It often rejects "
     "valid models, so no decision should rest on it.",
 }
+_UNPAIRED = (
+    "The model was not given the real inputs, so its replications are set against the real periods "
+    "as two samples.",
+    "If the model is right, a real period is like one more replication. The exact test deals all "
+    "the values out again, and asks whether the real ones stand out.",
+)
+_DEPENDENCE = {
+    "auto": "The interval allows for errors that linger from one run to the next.",
+    "none": "The interval takes the runs as independent.",
+}
 
 
 def content(result: ValidationResult | MultiValidationResult) -> Content:
     if isinstance(result, ValidationResult):
         responses, plots = {"": result}, _validation_plots(result)
+    elif result.segments:
+        responses = dict(result.responses)
+        caption = "{} in each segment. An interval that crosses zero shows no bias."
+        plots = [
+            Plot(
+                partial(draw_segments, segments),
+                caption.format(f"How far {name or 'the model'} is off"),
+            )
+            for name, segments in by_response(result).items()
+        ]
     else:
         responses = dict(result.responses)
         caption = "How far each response is off. An interval that crosses zero shows no bias."
@@ -39,25 +62,34 @@ def content(result: ValidationResult | MultiValidationResult) -> Content:
         plots += [Plot(each.plot, f"{name}, run by run.") for name, each in responses.items()]
     first = next(iter(responses.values()))
     level = percent(first.bias.confidence_level)
+    segmented = isinstance(result, MultiValidationResult) and bool(result.segments)
     figures = [
-        ("Response", "Real average", "Model's average", "Real minus model", f"{level} interval")
+        (
+            "Segment" if segmented else "Response",
+            "Real average",
+            "Model's average",
+            "Real minus model",
+            f"{level} interval",
+        )
     ]
     for name, each in responses.items():
         bias = each.bias
-        shown = partial(number, against=bias.high - bias.low)
+        bounded = math.isfinite(bias.low)
+        shown = partial(number, against=bias.high - bias.low if bounded else None)
         means = shown(each.real_mean), shown(each.simulated_mean), shown(bias.estimate)
-        figures.append((name, *means, f"{shown(bias.low)} to {shown(bias.high)}"))
+        ends = f"{shown(bias.low)} to {shown(bias.high)}" if bounded else "none from one figure"
+        figures.append((name, *means, ends))
     method = [
-        RUNS,
-        _TESTS[result.method],
+        *((RUNS, _TESTS[result.method]) if first.paired else _UNPAIRED),
         "The p-value is the chance of a result this extreme if what is tested holds. The "
-        "difference is real minus simulated, and its interval shows how large it may really be.",
+        "difference is real minus simulated, and its interval shows how large it may really be. "
+        + _DEPENDENCE[first.dependence],
     ]
     return Content(
         "Model validation",
         *_verdict(result),
         sentences=describe(result).lines,
-        figures=[row[1:] if len(responses) == 1 else row for row in figures],
+        figures=[row[1:] if len(responses) == 1 and not segmented else row for row in figures],
         plots=plots,
         method=method,
         settings=settings(first, result),
@@ -67,6 +99,12 @@ def content(result: ValidationResult | MultiValidationResult) -> Content:
 def _verdict(result: ValidationResult | MultiValidationResult) -> tuple[str, Tone]:
     if result.tolerance_verdict == "undecided" and result.reject and result.method != "correlation":
         return "The model differs from the real system; whether by too much is undecided", "open"
+    if (
+        isinstance(result, MultiValidationResult)
+        and result.segments
+        and result.tolerance_verdict == "outside"
+    ):
+        return "In at least one segment, the model's average is too far from the real one", "bad"
     if result.tolerance_verdict:
         return _TOLERANCE[result.tolerance_verdict]
     if result.method == "correlation":
@@ -89,6 +127,11 @@ def _validation_plots(result: ValidationResult) -> list[Plot]:
         "differences": "Differences against size. A good model scatters evenly around zero.",
         "null": "What chance alone would give, and where this result lies.",
     }
+    if not result.paired:
+        captions["runs"] = "Each real period against the range of the model's replications."
+        captions["differences"] = "The two distributions. For a good model they run together."
+    if result.share_below is not None:
+        del captions["bias"]
     return [
         Plot(partial(result.plot, kind=kind), caption, 1.7 if kind == "bias" else 3.0)
         for kind, caption in captions.items()

@@ -1,15 +1,18 @@
-"""The four views of a validation, and the summary of several responses."""
+"""The four views of a validation, and the summaries of several responses or segments."""
+
+from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from simverdict._checks import check_choice
-from simverdict._types import FloatArray
+from simverdict._types import FloatArray, IntArray
 from simverdict._wording import number, percent, pvalue
 from simverdict.reporting.canvas import canvas, legend_above
 from simverdict.reporting.style import BLUE, GREEN, GREY, INK, SKY, VERMILION
-from simverdict.validation.data.run_table import name_label
+from simverdict.reporting.validation.segments import by_response
+from simverdict.validation.data.run_table import RunTable, name_label
 from simverdict.validation.results import PLOT_KINDS, Bias, MultiValidationResult, ValidationResult
 
 _MOST_DOTS = 20_000
@@ -17,12 +20,43 @@ _MOST_DOTS = 20_000
 
 def plot(result: ValidationResult | MultiValidationResult, ax: Axes | None, kind: str = "") -> Axes:
     if isinstance(result, MultiValidationResult):
+        if result.segments and len(result._families) == 1:
+            return draw_segments(by_response(result)[result._families[0]], ax)
         return _several(result, ax)
     check_choice("kind", kind, PLOT_KINDS)
     draw = {"runs": _runs, "differences": _differences, "null": _null, "bias": _bias}[kind]
+    if not result.paired:
+        draw = {"runs": _periods, "differences": _distributions}.get(kind, draw)
     with canvas(ax, 1.9 if kind == "bias" else 3.6) as ax:
         draw(result, ax)
         legend_above(ax, 2 if kind in ("differences", "null") else 3)
+        return ax
+
+
+def draw_segments(segments: Mapping[str, ValidationResult], ax: Axes | None) -> Axes:
+    """One response's biases side by side."""
+    first = next(iter(segments.values()))
+    biases = [_against_tolerance(each)[0] for each in segments.values()]
+    estimate, low, high = np.transpose([(bias.estimate, bias.low, bias.high) for bias in biases])
+    places, shown = np.arange(len(biases)), (low > 0) | (high < 0)
+    with canvas(ax) as ax:
+        for chosen, colour, marker, label in (
+            (~shown, BLUE, "o", "No bias shown"),
+            (shown, VERMILION, "D", "Bias shown"),
+        ):
+            if chosen.any():
+                ax.vlines(places[chosen], low[chosen], high[chosen], color=colour, linewidth=2)
+                ax.plot(places[chosen], estimate[chosen], marker, color=colour, label=label)
+        ax.axhline(0, color=INK, linewidth=1, linestyle="--")
+        if tolerance := _against_tolerance(first)[1]:
+            ax.axhspan(-tolerance, tolerance, color=GREEN, alpha=0.18, lw=0, label="Tolerance")
+        if first.relative_bias:
+            ax.yaxis.set_major_formatter(PercentFormatter(1))
+        scale = ", of the real mean" if first.relative_bias else ""
+        ax.set(xlabel="Segment", ylabel=f"Real minus simulated{scale}")
+        _name_ticks(ax, places, list(segments), most=24)
+        ax.use_sticky_edges = False
+        legend_above(ax)
         return ax
 
 
@@ -37,6 +71,7 @@ def _several(result: MultiValidationResult, ax: Axes | None) -> Axes:
             if not tolerated:
                 bias = one.bias
                 unit = abs(one.real_mean) if relative else (bias.high - bias.low) / 2
+                unit = unit if np.isfinite(unit) else 1.0
             _interval(ax, bias, row, unit or 1.0, labelled=row == 0)
         _reference(ax, 1.0 if tolerated else None)
         if relative and not tolerated:
@@ -50,6 +85,7 @@ def _several(result: MultiValidationResult, ax: Axes | None) -> Axes:
 
 def _runs(result: ValidationResult, ax: Axes) -> None:
     runs = result._plot_data.runs
+    assert isinstance(runs, RunTable)
     places, small = np.arange(1, len(runs) + 1), len(runs) > 60
     if runs.counts.sum() <= _MOST_DOTS and result.n_replicates > 1:
         values = runs.simulated[runs.present[:, 1:]]
@@ -62,21 +98,47 @@ def _runs(result: ValidationResult, ax: Axes) -> None:
     ax.set_ylabel(result._plot_data.response or "Response", parse_math=False)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     if runs.labels is not None:
-        shown = range(0, len(runs), -(-len(runs) // 10))
-        names = [name_label(runs.labels[run])[:24] for run in shown]
-        slant = 30 if max(map(len, names)) > 4 else 0
-        ax.set_xticks(
-            places[shown],
-            names,
-            parse_math=False,
-            rotation=slant,
-            ha="right" if slant else "center",
-        )
+        _name_ticks(ax, places, [name_label(label) for label in runs.labels], most=10)
+
+
+def _name_ticks(ax: Axes, places: IntArray, labels: list[str], *, most: int) -> None:
+    step = -(-len(labels) // most)
+    names = [label[:24] for label in labels[::step]]
+    # Up to forty characters fit across the axes upright.
+    slant = 30 if max(map(len, names)) > max(40 // len(names), 2) else 0
+    ha = "right" if slant else "center"
+    ax.set_xticks(places[::step], names, parse_math=False, rotation=slant, ha=ha)
+
+
+def _periods(result: ValidationResult, ax: Axes) -> None:
+    samples = result._plot_data.runs
+    places, share = np.arange(1, len(samples) + 1), 1 - result.alpha
+    low, high = np.quantile(samples.simulated, [result.alpha / 2, 1 - result.alpha / 2])
+    label = f"Middle {percent(share)} of replications"
+    ax.axhspan(low, high, color=SKY, alpha=0.35, lw=0, label=label)
+    ax.axhline(result.simulated_mean, color=BLUE, label="Their mean")
+    size = 2.5 if len(samples) > 60 else 5
+    ax.plot(places, samples.real, "D", color=VERMILION, markersize=size, label="Real")
+    ax.set(xlabel="Real period", xlim=(0.5, len(samples) + 0.5))
+    ax.set_ylabel(result._plot_data.response or "Response", parse_math=False)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.use_sticky_edges = False
+    if samples.labels is not None:
+        _name_ticks(ax, places, [name_label(label) for label in samples.labels], most=10)
+
+
+def _distributions(result: ValidationResult, ax: Axes) -> None:
+    samples = result._plot_data.runs
+    ax.ecdf(samples.simulated, color=BLUE, label="Replications")
+    ax.ecdf(samples.real, color=VERMILION, linestyle="--", label="Real periods")
+    ax.set_xlabel(result._plot_data.response or "Response", parse_math=False)
+    ax.set_ylabel("Share at or below")
 
 
 def _differences(result: ValidationResult, ax: Axes) -> None:
     """One replicate at a time: against their mean, even a valid model would show a slope."""
     runs = result._plot_data.runs
+    assert isinstance(runs, RunTable)
     runs = runs.logarithms() if result.transform else runs
     first_only = result.method in ("regression", "pitman_morgan", "naive")
     columns = 1 if first_only else max(1, _MOST_DOTS // len(runs))
@@ -156,7 +218,11 @@ def _against_tolerance(result: ValidationResult) -> tuple[Bias, float | None]:
 def _interval(ax: Axes, bias: Bias, row: int, unit: float, *, labelled: bool) -> None:
     label = f"Bias, {percent(bias.confidence_level)} interval" if labelled else None
     ends = [bias.low / unit, bias.high / unit]
-    ax.plot(ends, [row, row], "|-", color=BLUE, linewidth=2, markersize=10, mew=2, label=label)
+    if not np.isfinite(ends).all():
+        ends, label = [], "One figure gives no interval" if labelled else None
+    ax.plot(
+        ends, [row] * len(ends), "|-", color=BLUE, linewidth=2, markersize=10, mew=2, label=label
+    )
     ax.plot(bias.estimate / unit, row, "o", color=BLUE, markersize=7)
 
 

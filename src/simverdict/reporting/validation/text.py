@@ -1,12 +1,19 @@
 """A validation's verdict in plain words: what it means, and what it does not."""
 
-import math
 from collections.abc import Iterator
 
 from simverdict._spelling import option
 from simverdict._wording import counted, number, percent, pvalue
 from simverdict.reporting.parts import Words
-from simverdict.validation.results import Bias, MultiValidationResult, ValidationResult
+from simverdict.reporting.validation.findings import (
+    bias_sentence,
+    closeness,
+    findings,
+    tolerance_sentence,
+    unit_of,
+)
+from simverdict.reporting.validation.segments import by_response
+from simverdict.validation.results import MultiValidationResult, ValidationResult
 
 TEST_NAMES = {
     "exact": "exact test",
@@ -19,27 +26,90 @@ TEST_NAMES = {
 }
 
 
+_ALL_TOLERANCES = {
+    "within": "Close enough: the bias is within the tolerance for every {} that has one.",
+    "outside": "Too far off: the bias is outside the tolerance for at least one {}.",
+    "undecided": "Undecided: it takes more runs to tell whether every {} is within its tolerance.",
+}
+
+
 def describe(result: ValidationResult | MultiValidationResult) -> Words:
+    """A tolerance's verdict leads, since it answers the user's question. Otherwise the test's."""
     if isinstance(result, MultiValidationResult):
         return _several(result)
-    headline = f"{_decision(result)} ({_test(result)}, {_pvalue(result)}; {_size(result)})."
-    lines = [headline, *_findings(result)]
+    test = f"{_decision(result)} ({_test(result)}, {_pvalue(result)}; {_size(result)})."
+    if result.tolerance_verdict:
+        lines = [tolerance_sentence(result), *closeness(result), test, *findings(result)]
+    else:
+        lines = [test, *closeness(result), *findings(result)]
     return Words(lines, advice=_not_proof(result))
 
 
 def _several(result: MultiValidationResult) -> Words:
-    first = next(iter(result.responses.values()))
+    largest = max(result.responses.values(), key=lambda each: each.n_runs)
+    parts, size = counted(len(result.responses), "response"), _size(largest)
+    if result.segments:
+        parts = counted(len(result.segments), "segment")
+        if len(result._families) > 1:
+            parts = f"{len(result._families)} responses in {parts}"
+        if any(each.n_runs < result.n_runs for each in result.responses.values()):
+            size = f"up to {size}"
+    test = f"{_decision(result)} ({_test(largest)}, {_pvalue(result)}; {parts}, {size})."
     adjustment = "the max-statistic" if result.adjustment == "max_statistic" else "Holm's method"
-    lines = [
-        f"{_decision(result)} ({_test(first)}, {_pvalue(result)}; "
-        f"{counted(len(result.responses), 'response')}, {_size(first)}).",
+    basis = (
         f"The p-values are adjusted by {adjustment}, and the intervals hold together with "
-        f"{percent(1 - result.alpha)} confidence.",
+        f"{percent(1 - result.alpha)} confidence."
+    )
+    details = [
+        f"{name}: {_entry(each, brief=bool(result.segments))}"
+        for name, each in result.responses.items()
     ]
-    for name, each in result.responses.items():
-        findings = " ".join(_findings(each))
-        lines.append(f"{name}: {_decision(each).lower()} ({_pvalue(each)}). {findings}")
-    return Words(lines, advice=_not_proof(result))
+    overview = list(_where(result)) if result.segments else []
+    if result.tolerance_verdict:
+        noun = "segment" if result.segments else "response"
+        lines = [_ALL_TOLERANCES[result.tolerance_verdict].format(noun), *overview, *details, test]
+        return Words([*lines, basis])
+    return Words([test, *overview, basis, *details], advice=_not_proof(result))
+
+
+def _entry(each: ValidationResult, *, brief: bool) -> str:
+    """Segments are many, so each says only what stands out."""
+    test = f"{_decision(each)} ({_pvalue(each)})."
+    mean = [bias_sentence(each.bias)] if brief else list(closeness(each))
+    more = list(findings(each)) if not brief or (each.reject and not _sign(each)) else []
+    if each.tolerance_verdict:
+        return " ".join([tolerance_sentence(each), *mean, test, *more])
+    return " ".join([test[0].lower() + test[1:], *mean, *more])
+
+
+def _sign(each: ValidationResult) -> int:
+    """The sign of the bias, if the interval shows one."""
+    return (each.bias.low > 0) - (each.bias.high < 0)
+
+
+def _where(result: MultiValidationResult) -> Iterator[str]:
+    """Which segments are off in which direction, and what their total hides."""
+    for response, segments in by_response(result).items():
+        sides = {
+            word: [name for name, each in segments.items() if _sign(each) == sign]
+            for word, sign in (("above", 1), ("below", -1))
+        }
+        places = [
+            f"{word} the model's in {', '.join(names)}" for word, names in sides.items() if names
+        ]
+        if not places:
+            continue
+        of = f" of {response}" if response else ""
+        yield f"The real mean{of} is {', and '.join(places)}."
+        if len(places) == 2:
+            rows = [each._plot_data.n_rows for each in segments.values()]
+            biases = [each.bias.estimate for each in segments.values()]
+            total = sum(count / sum(rows) * bias for count, bias in zip(rows, biases, strict=True))
+            yield (
+                f"These errors offset each other: over all rows, real minus simulated averages "
+                f"{number(total)}, though by segment it runs from {number(min(biases))} to "
+                f"{number(max(biases))}."
+            )
 
 
 def _not_proof(result: ValidationResult | MultiValidationResult) -> list[str]:
@@ -54,7 +124,10 @@ def _not_proof(result: ValidationResult | MultiValidationResult) -> list[str]:
 def _decision(result: ValidationResult | MultiValidationResult) -> str:
     if result.method == "correlation":
         return "Failed" if result.reject else "Passed"
-    return "Rejected" if result.reject else "Not rejected"
+    if not result.tolerance_verdict:
+        return "Rejected" if result.reject else "Not rejected"
+    # Beside a tolerance, the test asks the stricter and less useful question.
+    return f"A perfect match is {'rejected' if result.reject else 'not rejected'}"
 
 
 def _pvalue(result: ValidationResult | MultiValidationResult) -> str:
@@ -62,7 +135,7 @@ def _pvalue(result: ValidationResult | MultiValidationResult) -> str:
 
 
 def _test(result: ValidationResult) -> str:
-    name = TEST_NAMES[result.method]
+    name = TEST_NAMES[result.method] if result.paired else "exact two-sample test"
     subject = result.statistic_name.replace("_", " ")
     if result.joint:
         name = f"joint {name} of {subject} and spread"
@@ -76,91 +149,5 @@ def _test(result: ValidationResult) -> str:
 
 def _size(result: ValidationResult) -> str:
     fewest = f"{result.min_replicates} to " if result.min_replicates < result.n_replicates else ""
-    runs = counted(result.n_runs, "block" if result.blocked else "run")
-    return f"{runs}, {fewest}{counted(result.n_replicates, 'replicate')}"
-
-
-def _findings(result: ValidationResult) -> Iterator[str]:
-    if result.method == "correlation":
-        shown = "are not shown to" if result.reject else "do"
-        yield f"Real and simulated responses {shown} rise and fall together."
-    if result.method == "pitman_morgan" and result.reject:
-        amount = "little" if result.statistic > 0 else "much"
-        yield f"The model varies too {amount} from run to run. This test ignores the means."
-    yield _bias(result.bias)
-    yield from _spread(result)
-    yield from _reconciliation(result)
-    if result.tolerance_verdict:
-        yield _tolerance(result)
-
-
-def _bias(bias: Bias) -> str:
-    width = bias.high - bias.low
-    estimate, low, high = (
-        number(value, against=width) for value in (abs(bias.estimate), bias.low, bias.high)
-    )
-    level = percent(bias.confidence_level)
-    if bias.estimate > 0:
-        return (
-            f"The real mean exceeds the model's by {estimate} ({level} interval {low} to {high})."
-        )
-    if bias.estimate < 0:
-        least, most = (number(abs(end), against=width) for end in (bias.high, bias.low))
-        ends = f"{most} below to {least} above" if bias.high > 0 else f"{least} to {most}"
-        return f"The real mean falls short of the model's by {estimate} ({level} interval {ends})."
-    return f"The two means are equal ({level} interval for the difference {low} to {high})."
-
-
-def _spread(result: ValidationResult) -> Iterator[str]:
-    spread = result.spread
-    if spread is None:
-        return
-    test = "spread test on logarithms" if result.transform else "spread test"
-    one_of_several = result._plot_data.response is not None
-    evidence = f"{test}, {'unadjusted ' * one_of_several}{pvalue(spread.pvalue, result.alpha)}"
-    if not spread.reject:
-        if result.reject:
-            yield f"No difference in spread is shown ({evidence})."
-        return
-    if math.isinf(spread.ratio):
-        yield f"The model varies too little: unlike the real system, not at all ({evidence})."
-    elif spread.ratio == 0:
-        yield f"The model varies too much: its scatter hides any of the real system's ({evidence})."
-    else:
-        yield (
-            f"The model varies too {'little' if spread.ratio > 1 else 'much'}: the real standard "
-            f"deviation is {number(spread.ratio)} times the model's ({evidence})."
-        )
-    if spread.ratio > 1 and result.n_replicates > 1:
-        yield "An error that changes from run to run would look the same."
-
-
-def _reconciliation(result: ValidationResult) -> Iterator[str]:
-    """Where the test and the interval seem to disagree. The test also feels the spread."""
-    biased = not result.bias.low <= 0 <= result.bias.high
-    if result.method == "regression" and result.reject and not biased:
-        yield "No bias is shown, but this test also compares the variances."
-    if result.spread is None:
-        return
-    if result.reject and not biased:
-        if result.spread.reject:
-            yield "No bias is shown, so the fault may lie in the spread alone."
-        else:
-            yield "The model differs from the real system, but the data do not show in what way."
-    elif biased and not result.reject and result.bias.low < result.bias.high:
-        yield "The interval, which allows for any spread, does point to a bias."
-
-
-def _tolerance(result: ValidationResult) -> str:
-    if result.relative_bias and result.relative_tolerance:
-        share = result.relative_bias
-        limit = f"±{percent(result.relative_tolerance)} of the real mean"
-        limit += f" (real minus simulated: {percent(share.low)} to {percent(share.high)})"
-    else:
-        limit = f"±{result.tolerance:g}"
-    if result.tolerance_verdict == "undecided":
-        return f"Undecided: it takes more runs to tell whether the bias is within {limit}."
-    verdict = f"The bias is {result.tolerance_verdict} the tolerance of {limit}"
-    if result.tolerance_verdict == "within" and result.reject and result.method != "correlation":
-        return f"{verdict}: the model is not perfect, but its mean is close enough."
-    return f"{verdict}."
+    answers = counted(result.n_replicates, "replicate" if result.paired else "replication")
+    return f"{counted(result.n_runs, unit_of(result))}, {fewest}{answers}"

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from simverdict._types import BoolArray, FloatArray
-from simverdict.stats.skewed_mean import Bounds, mean_bounds
+from simverdict.stats.skewed_mean import Bounds
 from simverdict.validation import bias
 from simverdict.validation.methods.bootstrap import resampling
 from simverdict.validation.methods.classical import normal_theory
@@ -85,8 +85,10 @@ def bootstrap_rejections(
         yield f"bootstrap {statistic.paper_name}", pvalues <= ALPHA
 
 
-def bias_bounds(real: FloatArray, simulated: FloatArray) -> tuple[Bounds, FloatArray]:
+def bias_bounds(
+    real: FloatArray, simulated: FloatArray, alpha: float = ALPHA
+) -> tuple[Bounds, FloatArray]:
     """The bias interval, and the skewness that the replicates lent to it."""
     counts = np.full(real.shape[1], simulated.shape[2])
     skewness = bias.implied_skewness(simulated, counts)
-    return mean_bounds(real - simulated.mean(axis=-1), ALPHA, skewness), skewness
+    return bias.mean_estimate(real - simulated.mean(axis=-1), alpha, skewness).bounds, skewness

@@ -20,7 +20,9 @@ from simverdict.validation.diagnostics import serial_correlation
 from simverdict.validation.methods.exact import randomization
 from simverdict.validation.methods.exact.arrangements import Arrangements
 from simverdict.validation.methods.holm import holm
-from simverdict.validation.planning.plan import Pilot
+from simverdict.validation.planning.pilot import Pilot
+from simverdict.validation.planning.power import Aim
+from simverdict.validation.tolerance import is_within
 
 REPLICATE_COUNTS = (1, 2, 5, 10)
 PAPER_RESAMPLES = 999
@@ -150,7 +152,7 @@ def _at_the_tolerance(bounds: Bounds) -> Events:
     tolerance = 100 * float(np.max(bounds.high - bounds.low))
     for side, sign in (("upper", 1), ("lower", -1)):
         shifted = Bounds(*(end + sign * tolerance for end in bounds))
-        yield f"within at {side} tolerance", bias.is_within(shifted, tolerance)
+        yield f"within at {side} tolerance", is_within(shifted, tolerance)
 
 
 def _at_a_relative_tolerance(real: FloatArray, model: FloatArray, skewness: FloatArray) -> Events:
@@ -158,8 +160,10 @@ def _at_a_relative_tolerance(real: FloatArray, model: FloatArray, skewness: Floa
     usable = real.mean(axis=-1) > 0
     doubled = 2 * real[usable]
     differences = doubled - model[usable].mean(axis=-1)
-    bounds = bias.relative_bounds(differences, doubled, ALPHA, skewness[usable])
-    yield "within at relative tolerance", bias.is_within(bounds, 0.5)
+    bounds = bias.mean_estimate(
+        bias.relative_terms(differences, doubled), ALPHA, skewness[usable]
+    ).bounds
+    yield "within at relative tolerance", is_within(bounds, 0.5)
 
 
 def _predicted_power(
@@ -169,7 +173,9 @@ def _predicted_power(
         return []
     real, model = scenario.real.ravel(), scenario.valid.reshape(-1, REPLICATES)
     pilot = RunTable.of(real[:_PILOT_RUNS], model[:_PILOT_RUNS])
-    design = Pilot(pilot, rng).design(scenario.bias, REPLICATES, ALPHA, "two-sided", rng)
+    design = Pilot(pilot, "auto", rng).design(
+        Aim(scenario.bias, ALPHA, "two-sided", power=0.8), REPLICATES, rng
+    )
     return [(scenario.name, scenario.bias, design.simulated_power(RUNS, rng)[-1])]
 
 

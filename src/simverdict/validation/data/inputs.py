@@ -1,19 +1,20 @@
-"""Whatever the user passes as real and simulated responses, turned into checked ``RunTable``."""
+"""Whatever the user passes as real and simulated responses, checked and aligned."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from decimal import Decimal
-from numbers import Integral, Real
-from typing import Any, TypeAlias
+from numbers import Real
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simverdict._checks import check_count
 from simverdict._messages import InputError
-from simverdict._spelling import named
-from simverdict._types import BoolArray, FloatArray, IntArray
+from simverdict._spelling import option
+from simverdict._types import BoolArray, FloatArray
+from simverdict._wording import counted
 from simverdict.validation.data.labels import align, is_pandas, refuse_key_columns
-from simverdict.validation.data.run_table import RunTable, name_label, name_run
+from simverdict.validation.data.run_table import RunTable, name_run
+from simverdict.validation.data.samples import Samples
 
 # Sums and interval ends of values up to this size stay finite.
 _LARGEST = 1e290
@@ -30,46 +31,75 @@ def has_several_responses(real: Any, simulated: Any) -> bool:
     return is_pandas(real, "DataFrame") and real.shape[1] > 1
 
 
-def one_response(real: Any, simulated: Any, blocks: Any = None) -> RunTable:
-    """One response."""
-    (real, simulated, blocks), labels = _aligned({"real": real, "simulated": simulated}, blocks)
-    return _blocked(_runs(real, simulated, labels, ""), blocks)
+class Paired(NamedTuple):
+    """The responses by name, a lone one under None; ``blocks`` and ``by`` in their runs' order."""
+
+    responses: dict[Any, RunTable]
+    blocks: Any
+    by: Any
 
 
-def several_responses(real: Any, simulated: Any, blocks: Any = None) -> dict[str, RunTable]:
-    """Several responses, measured on the same runs and replicates."""
+def paired_responses(real: Any, simulated: Any, blocks: Any = None, by: Any = None) -> Paired:
+    """One response or several, measured on the same runs and replicates."""
+    sides = _sides(real, simulated)
+    inputs = {f"real{_suffix(name)}": own for name, (own, _) in sides.items()}
+    inputs |= {f"simulated{_suffix(name)}": model for name, (_, model) in sides.items()}
+    groupings = {"blocks": blocks, "by": by}
+    inputs |= {name: given for name, given in groupings.items() if is_pandas(given)}
+    values, labels = align(inputs)
+    aligned = groupings | dict(zip(inputs, values, strict=True))
+    responses = {
+        name: _runs(values[number], values[len(sides) + number], labels, _suffix(name))
+        for number, name in enumerate(sides)
+    }
+    (leader, first), *others = responses.items()
+    for name, runs in others:
+        if not np.array_equal(runs.counts, first.counts):
+            raise _unequal(name, leader)
+    return Paired(responses, aligned["blocks"], aligned["by"])
+
+
+def unpaired_responses(real: Any, simulated: Any) -> dict[Any, Samples]:
+    """One response or several, each measured on all the periods and all the replications."""
+    sides = _sides(real, simulated)
+    reals, labels = align({f"real{_suffix(name)}": own for name, (own, _) in sides.items()})
+    models, _ = align({f"simulated{_suffix(name)}": model for name, (_, model) in sides.items()})
+    responses = {
+        name: _samples(own, model, labels, _suffix(name))
+        for name, own, model in zip(sides, reals, models, strict=True)
+    }
+    (leader, first), *others = responses.items()
+    for name, samples in others:
+        if (len(samples), len(samples.values)) != (len(first), len(first.values)):
+            raise _unequal(name, leader)
+    return responses
+
+
+def _sides(real: Any, simulated: Any) -> dict[str | None, tuple[Any, Any]]:
+    if not has_several_responses(real, simulated):
+        return {None: (real, simulated)}
     reals, models = _by_name(real, "real"), _by_name(simulated, "simulated")
     if reals.keys() != models.keys() or not reals:
         raise InputError(
             f"real has the responses {list(reals)} but simulated has {list(models)}. Give both "
             "the same ones; a column of dates or run keys belongs in the index.",
-            code=("wrong_shape"),
-            option=("simulated"),
+            code="wrong_shape",
+            option="simulated",
         )
-    inputs = {f"real[{name!r}]": reals[name] for name in reals}
-    inputs |= {f"simulated[{name!r}]": models[name] for name in reals}
-    (*values, blocks), labels = _aligned(inputs, blocks)
-    responses = {
-        name: _runs(values[number], values[len(reals) + number], labels, f"[{name!r}]")
-        for number, name in enumerate(reals)
-    }
-    (leader, first), *others = responses.items()
-    for name, runs in others:
-        if not np.array_equal(runs.counts, first.counts):
-            raise InputError(
-                f"{name!r} and {leader!r} differ in their numbers of runs or replicates. "
-                "Every replicate of every run must give all the responses.",
-                code=("unequal_replicates"),
-                option=("simulated"),
-            )
-    return {name: _blocked(runs, blocks) for name, runs in responses.items()}
+    return {name: (reals[name], models[name]) for name in reals}
 
 
-def _aligned(inputs: dict[str, Any], blocks: Any) -> tuple[list[Any], Labels]:
-    if is_pandas(blocks):
-        return align(inputs | {"blocks": blocks})
-    values, labels = align(inputs)
-    return [*values, blocks], labels
+def _suffix(response: str | None) -> str:
+    return "" if response is None else f"[{response!r}]"
+
+
+def _unequal(name: str | None, leader: str | None) -> InputError:
+    return InputError(
+        f"{name!r} and {leader!r} differ in their numbers of runs or replicates. "
+        "Every replicate of every run must give all the responses.",
+        code="unequal_replicates",
+        option="simulated",
+    )
 
 
 def _by_name(responses: Any, side: str) -> dict[str, Any]:
@@ -116,6 +146,33 @@ def _runs(real: Any, simulated: Any, labels: Labels, suffix: str) -> RunTable:
         order = np.argsort(~present, axis=1, kind="stable")[:, : counts.max()]
         replicates = np.take_along_axis(np.where(present, replicates, observed), order, axis=1)
     return RunTable(np.concatenate([observed, replicates], axis=1), counts, labels)
+
+
+def _samples(real: Any, simulated: Any, labels: Labels, suffix: str) -> Samples:
+    lone = isinstance(real, Real | Decimal) or getattr(real, "ndim", None) == 0
+    sides = []
+    for side, given, unit, least in (
+        ("real", [real] if lone else real, "period", 1),
+        ("simulated", simulated, "replication", 2),
+    ):
+        values, present = _cells(given, side + suffix)
+        if values.shape[1] != 1:
+            raise InputError(
+                f"Without traces, {side}{suffix} must hold one response a {unit}, not "
+                f"{values.shape[1]}. If each row answers a real run's trace, leave out "
+                f"{option('paired', False)}.",
+                code="wrong_shape",
+                option=side,
+            )
+        if len(values) < least:
+            raise InputError(
+                f"{side}{suffix} has {counted(len(values), unit)}, and needs at least {least}.",
+                code="too_few_values",
+                option=side,
+            )
+        _check_values(side + suffix, values, present, labels if side == "real" else None)
+        sides.append(values[:, 0])
+    return Samples(np.concatenate(sides), len(sides[0]), labels)
 
 
 def _cells(values: Any, name: str) -> tuple[FloatArray, BoolArray]:
@@ -179,6 +236,8 @@ def _numbers(array: np.ndarray, name: str) -> FloatArray:
 def _check_lengths(runs: int, shape: tuple[int, ...], suffix: str) -> None:
     if shape[0] != runs:
         hint = " It may need transposing." if shape[1] == runs else ""
+        if shape[1] == 1:
+            hint = f" If the model was not given the real inputs, use {option('paired', False)}."
         raise InputError(
             f"real{suffix} has {runs:,} runs but simulated{suffix} has {shape[0]:,}. simulated "
             f"needs a row for each run and a column for each replicate.{hint}",
@@ -221,37 +280,3 @@ def _check_values(name: str, values: FloatArray, given: BoolArray, labels: Label
             f"{name} is {'NaN' if np.isnan(value) else value} at {place}. {fix}",
             code=("not_finite"),
         )
-
-
-def _blocked(runs: RunTable, blocks: Any) -> RunTable:
-    if blocks is None:
-        return runs
-    starts = _block_starts(blocks, len(runs))
-    if len(starts) < 2:
-        raise InputError(
-            f"{named('blocks')} puts all {len(runs)} runs in one block. Use shorter blocks.",
-            code=("too_few_values"),
-            option=("blocks"),
-        )
-    return runs.in_blocks(starts)
-
-
-def _block_starts(blocks: Any, runs: int) -> IntArray:
-    if isinstance(blocks, Integral):
-        return np.arange(0, runs, min(check_count("blocks", blocks), runs))
-    keys = np.asarray(blocks)
-    if keys.shape != (runs,):
-        raise InputError(
-            f"{named('blocks')} must be a whole number, or a label for each of the {runs} runs.",
-            code=("invalid_option"),
-            option=("blocks"),
-        )
-    names = np.array([name_label(key) for key in keys])
-    starts = np.flatnonzero(np.r_[True, names[1:] != names[:-1]])
-    if len(set(names)) < len(starts):
-        raise InputError(
-            "The runs of a block must be consecutive. Sort the runs by time.",
-            code=("invalid_option"),
-            option=("blocks"),
-        )
-    return starts

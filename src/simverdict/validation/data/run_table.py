@@ -4,11 +4,20 @@ import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from simverdict._messages import InputError
+from simverdict._messages import Caution, InputError
 from simverdict._types import BoolArray, FloatArray, IntArray
+
+
+class Blocks(NamedTuple):
+    """The ``runs`` behind a table of blocks, and the number of each one's block."""
+
+    runs: "RunTable"
+    numbers: IntArray
+    warnings: tuple[Caution, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,13 +25,14 @@ class RunTable:
     """``table`` has a row for each run: the real response, then its ``counts`` replicates.
 
     Short rows are padded with the real response. That leaves a row's extremes as they are, and
-    adds nothing to a sum of deviations from the real response.
+    adds nothing to a sum of deviations from the real response. With ``blocks``, a row holds the
+    means of a block of runs.
     """
 
     table: FloatArray
     counts: IntArray
     labels: Sequence[Hashable] | None = None
-    blocked: bool = False
+    blocks: Blocks | None = None
 
     @classmethod
     def of(cls, real: FloatArray, simulated: FloatArray) -> "RunTable":
@@ -39,6 +49,11 @@ class RunTable:
     @property
     def simulated(self) -> FloatArray:
         return self.table[:, 1:]
+
+    @property
+    def unblocked(self) -> "RunTable":
+        """The runs themselves, as they were given."""
+        return self.blocks.runs if self.blocks else self
 
     @cached_property
     def ragged(self) -> bool:
@@ -57,6 +72,7 @@ class RunTable:
     @cached_property
     def rounding(self) -> float:
         """Differences that vary by no more than this are constant but for rounding."""
+        # A subtraction and a mean, on each of two runs, round by about a unit each.
         return 4 * math.ulp(float(np.abs(self.table).max()))
 
     def name(self, run: int) -> str:
@@ -66,14 +82,14 @@ class RunTable:
         return replace(self, table=table)
 
     def rescaled(self, *, shift: bool) -> tuple["RunTable", float]:
-        """The same runs in a unit whose squares neither overflow nor vanish, and that unit.
+        """The same runs :func:`in_safe_unit`, and that unit."""
+        table, unit = in_safe_unit(self.table, shift=shift)
+        return self.with_table(table), unit
 
-        ``shift`` also removes an offset that dwarfs the variation. Neither step rounds.
-        """
-        low, high = float(self.table.min()), float(self.table.max())
-        offset = low if shift and (0 < high <= 2 * low or 2 * high <= low < 0) else 0.0
-        unit = math.ldexp(1.0, math.frexp(max(abs(low - offset), abs(high - offset)))[1])
-        return self.with_table((self.table - offset) / unit), unit
+    def rows(self, chosen: IntArray) -> "RunTable":
+        counts = self.counts[chosen]
+        labels = None if self.labels is None else [self.labels[row] for row in chosen]
+        return RunTable(self.table[chosen, : counts.max() + 1], counts, labels)
 
     def logarithms(self) -> "RunTable":
         if len(faults := np.argwhere(self.table <= 0)):
@@ -87,20 +103,48 @@ class RunTable:
             )
         return self.with_table(np.log(self.table))
 
-    def in_blocks(self, starts: IntArray) -> "RunTable":
-        """The means, replicate by replicate, of the blocks of runs that begin at ``starts``."""
-        lengths = np.diff(starts, append=len(self))
-        if len(faults := np.flatnonzero(self.counts != np.repeat(self.counts[starts], lengths))):
-            run = faults[0]
-            raise InputError(
-                f"The runs of a block need equally many replicates, but {self.name(run)} has "
-                f"{self.counts[run]} and the run before it {self.counts[run - 1]}.",
-                code=("unequal_replicates"),
-                option=("blocks"),
-            )
-        labels = None if self.labels is None else [self.labels[start] for start in starts]
-        means = np.add.reduceat(self.table, starts) / lengths[:, None]
-        return RunTable(means, self.counts[starts], labels, blocked=True)
+    def in_blocks(
+        self,
+        numbers: IntArray,
+        names: Sequence[str] | None = None,
+        warnings: tuple[Caution, ...] = (),
+    ) -> "RunTable":
+        """The blocks' means, replicate by replicate. ``numbers`` gives each run's block, from 0.
+
+        A block has as many replicates as the run with the fewest in it.
+        """
+        order, sizes = np.argsort(numbers, kind="stable"), np.bincount(numbers)
+        starts = np.cumsum(sizes) - sizes
+        counts = np.minimum.reduceat(self.counts[order], starts)
+        means = np.add.reduceat(self.table[order, : counts.max() + 1], starts) / sizes[:, None]
+        means = np.where(np.arange(means.shape[1]) <= counts[:, None], means, means[:, :1])
+        labels: Sequence[Hashable] | None = names
+        if names is None and self.labels is not None:
+            labels = [self.labels[run] for run in order[starts]]
+        return RunTable(means, counts, labels, Blocks(self, numbers, warnings))
+
+    def weighted(self) -> "RunTable":
+        """Blocks of unequal sizes, stretched so that their mean difference is that of the runs.
+
+        A row is stretched about its own mean, which treats all its values alike.
+        """
+        if self.blocks is None or not np.ptp(sizes := np.bincount(self.blocks.numbers)):
+            return self
+        from_real = self.table - self.table[:, :1]
+        centres = from_real.sum(axis=1, keepdims=True) / (self.counts[:, None] + 1)
+        more = (sizes / sizes.mean() - 1)[:, None]
+        return RunTable(self.table + more * (from_real - centres), self.counts, self.labels)
+
+
+def in_safe_unit(values: FloatArray, *, shift: bool) -> tuple[FloatArray, float]:
+    """The values in a unit whose squares neither overflow nor vanish, and that unit.
+
+    ``shift`` also removes an offset that dwarfs the variation. Neither step rounds.
+    """
+    low, high = float(values.min()), float(values.max())
+    offset = low if shift and (0 < high <= 2 * low or 2 * high <= low < 0) else 0.0
+    unit = math.ldexp(1.0, math.frexp(max(abs(low - offset), abs(high - offset)))[1])
+    return (values - offset) / unit, unit
 
 
 def name_run(run: int, labels: Sequence[Hashable] | None) -> str:

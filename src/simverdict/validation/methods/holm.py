@@ -8,6 +8,13 @@ from simverdict._types import FloatArray
 def holm(pvalues: FloatArray) -> FloatArray:
     """Holm's adjustment, which needs nothing but the p-values.
 
+    References
+    ----------
+    Holm (1979), A simple sequentially rejective multiple test procedure. Scandinavian Journal of
+    Statistics 6, 65-70.
+
+    Examples
+    --------
     >>> holm(np.array([0.04, 0.01, 0.5]))
     array([0.08, 0.03, 0.5 ])
     """

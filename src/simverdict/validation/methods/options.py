@@ -9,12 +9,13 @@ import numpy as np
 
 from simverdict._checks import MAX_RESAMPLES, check_choice, check_count, check_probability
 from simverdict._messages import InputError
-from simverdict._spelling import named
+from simverdict._spelling import named, option
 from simverdict._types import FloatArray
 from simverdict.validation.methods.schemes import SCHEMES
 from simverdict.validation.methods.statistics import Statistic, named_statistic
 
 ALTERNATIVES = ("two-sided", "greater", "less")
+DEPENDENCE = ("auto", "none")
 # Each method, and the options that it takes beyond those that all take.
 METHODS = {
     "exact": ("statistic", "alternative", "n_resamples", "joint"),
@@ -39,12 +40,17 @@ class Options:
     joint: bool
     scheme: str | None
     one_replicate: bool
+    dependence: str = "auto"
+    paired: bool = True
+    segmented: bool = False
     n_responses: int = 1
 
     @property
     def by_max_statistic(self) -> bool:
         """Whether several responses are adjusted by the max-statistic, and not by Holm's method."""
-        return self.method == "exact" and self.statistic is MEAN_DIFFERENCE and not self.joint
+        plain = self.method == "exact" and self.statistic is MEAN_DIFFERENCE and not self.joint
+        # Segments need not share their runs, so they cannot share the arrangements.
+        return plain and not self.segmented
 
     @property
     def multiplicity(self) -> int:
@@ -56,13 +62,7 @@ def check_options(method: str, alpha: float, transform: str | None, **given: Any
     """``given`` holds the options that only some methods take; None and False mean unset."""
     check_choice("method", method, METHODS)
     for name in ("joint", "one_replicate"):
-        if not isinstance(given[name], bool | np.bool_):
-            raise InputError(
-                f"{named(name)} must be True or False, not {given[name]!r}.",
-                code=("invalid_option"),
-                option=name,
-            )
-        given[name] = bool(given[name])
+        given[name] = check_flag(name, given[name])
     for name, value in given.items():
         if value is not None and value is not False and name not in METHODS[method]:
             takers = " or ".join(each for each, names in METHODS.items() if name in names)
@@ -86,6 +86,39 @@ def check_options(method: str, alpha: float, transform: str | None, **given: Any
         given["alternative"] = "greater" if upper else "two-sided"
     check_choice("alternative", given["alternative"], ALTERNATIVES)
     return Options(method, check_alpha(alpha), transform, **given)
+
+
+def check_flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(
+            f"{named(name)} must be True or False, not {value!r}.",
+            code="invalid_option",
+            option=name,
+        )
+    return bool(value)
+
+
+def check_unpaired(blocks: object, by: object, options: Options | None = None) -> None:
+    """Refuse what has no meaning without traces."""
+    faults = {
+        "blocks": blocks is not None
+        and "Take longer periods, such as weeks, on both the real and the simulated side.",
+        "by": by is not None and "Give each segment as a response of its own.",
+    }
+    if options is not None:
+        faults["method"] = options.method != "exact" and "Use the exact test."
+        faults["statistic"] = (
+            options.statistic.paper_name not in (None, "T4")
+            and "Use the mean difference, or a function of the two samples."
+        )
+    for name, fix in faults.items():
+        if fix:
+            raise InputError(
+                f"As given, {named(name)} needs runs that are paired by their traces, which "
+                f"{option('paired', False)} rules out. {fix}",
+                code="conflicting_options",
+                option=name,
+            )
 
 
 def check_alpha(alpha: float) -> float:

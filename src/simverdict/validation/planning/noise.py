@@ -9,6 +9,7 @@ import numpy as np
 from simverdict._types import BoolArray, FloatArray
 from simverdict.validation.data.run_table import RunTable
 
+# Imagined runs. With so many, the bank adds little to the error of a pilot of a few hundred values.
 _BANK_SIZE = 2_000
 
 

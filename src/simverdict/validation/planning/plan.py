@@ -1,9 +1,7 @@
 """``plan``: how many runs and replicates the exact test needs."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,27 +17,28 @@ from simverdict._messages import Caution, InputError
 from simverdict._result import Result
 from simverdict._spelling import named
 from simverdict._types import FloatArray, Seed
-from simverdict.validation.data import inputs
+from simverdict.validation.data import grouping, inputs
 from simverdict.validation.data.inputs import Response
-from simverdict.validation.data.run_table import RunTable
-from simverdict.validation.diagnostics import data_warnings
-from simverdict.validation.methods.exact import randomization
-from simverdict.validation.methods.exact.arrangements import Arrangements
-from simverdict.validation.methods.options import ALTERNATIVES, check_alpha
-from simverdict.validation.planning.noise import Noise
-from simverdict.validation.planning.power import MOST_RUNS, Design, PowerCurve
+from simverdict.validation.methods.options import (
+    ALTERNATIVES,
+    DEPENDENCE,
+    check_alpha,
+    check_flag,
+    check_unpaired,
+)
+from simverdict.validation.planning.pilot import Pilot
+from simverdict.validation.planning.power import MOST_RUNS, Aim
+from simverdict.validation.planning.unpaired import UnpairedPilot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# The rows of the table. Twenty replicates save nearly all the runs that any number can.
 _USUAL_REPLICATES = (1, 2, 5, 10, 20)
+_USUAL_REPLICATIONS = (20, 50, 100, 200, 500)
+# These two bound the time and memory of the simulation.
 _MOST_REPLICATES = 1_000
 _LEAST_ALPHA = 0.001
-# The real responses are pooled with the replicates unless the spread test is this sure.
-_UNLIKE = 0.01
-_SOUND_PILOT = 100
-# Two relative standard errors of the pilot's variance. A sound normal pilot stays below this.
-_SHAKY_VARIANCE = 0.4
 
 
 @dataclass(frozen=True)
@@ -51,15 +50,21 @@ class PlanResult(Result):
     power
         The chance of rejecting a model with this ``bias``, given ``n_runs`` and ``n_replicates``.
     runs_needed
-        The fewest runs that reach ``target_power`` with ``n_replicates``.
+        The fewest runs that reach ``target_power`` with ``n_replicates``. Without traces no number
+        may do; it is then the first of ``runs_by_replicates``, with a warning.
     replicates_needed
         The fewest replicates, among those of ``runs_by_replicates``, that reach it with
         ``n_runs``; None if only more runs will do.
     runs_by_replicates
-        The runs needed for each of several numbers of replicates.
+        The runs needed for each of several numbers of replicates; without traces, of replications
+        in all.
+    effective_runs
+        How many independent runs the ``n_runs`` are worth, going by the pilot; at most ``n_runs``.
+    segment
+        With ``by``, the noisiest segment, for which the plan is made. Otherwise None.
     warnings
         Plain sentences, each a :class:`Caution` with a code; empty when all is well.
-    bias, alpha, alternative, target_power, n_runs, n_replicates
+    bias, alpha, alternative, target_power, n_runs, n_replicates, dependence, paired
         The options, with defaults filled in.
     """
 
@@ -75,6 +80,10 @@ class PlanResult(Result):
     n_replicates: int
     warnings: tuple[Caution, ...]
     _curves: dict[int, tuple[FloatArray, FloatArray]] = field(repr=False, compare=False)
+    dependence: str
+    paired: bool
+    effective_runs: float
+    segment: str | None
 
     _view = "planning"
 
@@ -93,7 +102,10 @@ def plan(
     n_runs: int | None = None,
     n_replicates: int | None = None,
     alternative: str = "two-sided",
-    blocks: int | ArrayLike | None = None,
+    dependence: str = "auto",
+    blocks: int | Literal["auto"] | ArrayLike | None = None,
+    by: ArrayLike | None = None,
+    paired: bool = True,
     rng: Seed = None,
 ) -> PlanResult:
     """From pilot data, the exact test's power to detect a bias, and the runs needed for it.
@@ -111,8 +123,16 @@ def plan(
         The wanted chance of rejecting a model with that bias.
     n_runs, n_replicates
         The design whose power is wanted; by default the pilot's.
+    dependence
+        With ``"auto"``, errors that linger in the pilot call for more runs. The test would then
+        reject even without a bias, so a bias counts as detected only if the interval shows it too.
     blocks
         As in :func:`validate`. The plan then counts blocks in place of runs.
+    by
+        As in :func:`validate`. The plan is for the noisiest segment, at its share of alpha.
+    paired
+        False if there are no traces. Runs are then real periods, and ``n_replicates`` counts the
+        replications in all.
     rng
         A seed or NumPy generator, for a repeatable answer.
 
@@ -141,116 +161,107 @@ def plan(
             code=("wrong_shape"),
             option=("real"),
         )
-    data, generator = inputs.one_response(real, simulated, blocks), as_generator(rng)
-    bias, alpha = check_number("bias", bias), check_alpha(alpha)
-    target = check_probability("power", power)
-    _check_aim(bias, alpha, target, alternative)
-    runs = len(data) if n_runs is None else n_runs
-    runs = check_count("n_runs", runs, minimum=2, maximum=MOST_RUNS)
-    if n_replicates is None:
-        n_replicates = min(int(np.median(data.counts)), _MOST_REPLICATES)
-    replicates = check_count("n_replicates", n_replicates, maximum=_MOST_REPLICATES)
+    aim = Aim(
+        check_number("bias", bias),
+        check_alpha(alpha),
+        alternative,
+        check_probability("power", power),
+    )
+    check_choice("dependence", dependence, DEPENDENCE)
+    generator, segment, paired = as_generator(rng), None, check_flag("paired", paired)
+    pilot: Pilot | UnpairedPilot
+    if paired:
+        pilots = _pilots(real, simulated, blocks, by, dependence, generator)
+        segment, pilot = max(pilots.items(), key=lambda each: each[1].noisiness)
+        own_runs, own_replicates = len(pilot.runs), int(np.median(pilot.runs.counts))
+        shared = replace(aim, alpha=aim.alpha / len(pilots))
+    else:
+        check_unpaired(blocks, by)
+        pilot = UnpairedPilot(
+            inputs.unpaired_responses(real, simulated)[None], dependence, generator
+        )
+        own_runs, own_replicates, shared = len(pilot.samples), len(pilot.samples.simulated), aim
+    _check_aim(shared)
+    runs = own_runs if n_runs is None else n_runs
+    runs = check_count("n_runs", runs, minimum=2 if paired else 1, maximum=MOST_RUNS)
+    replicates = min(own_replicates, _MOST_REPLICATES) if n_replicates is None else n_replicates
+    replicates = check_count(
+        "n_replicates", replicates, minimum=1 if paired else 2, maximum=_MOST_REPLICATES
+    )
 
-    pilot, seed, curves = Pilot(data, generator), int(generator.integers(2**63)), {}
-    for count in sorted({*_USUAL_REPLICATES, replicates}):
-        # A row of the table is the same whichever design was asked for.
-        stream = np.random.default_rng([seed, count])
-        design = pilot.design(bias, count, alpha, alternative, stream)
-        curves[count] = PowerCurve(design, runs, target, stream)
-    needed = {count: curve.runs_needed for count, curve in curves.items()}
-    shown = np.unique(np.geomspace(2, 2 * max(runs, *needed.values()), 200).round())
+    seed, usual = (
+        int(generator.integers(2**63)),
+        _USUAL_REPLICATES if paired else _USUAL_REPLICATIONS,
+    )
+    # A row of the table is the same whichever design was asked for.
+    curves = {
+        count: pilot.curve(shared, count, runs, np.random.default_rng([seed, count]))
+        for count in sorted({*usual, replicates})
+    }
+    needed = {count: curve.runs_needed for count, curve in curves.items() if curve.runs_needed}
+    warnings = list(pilot.warnings())
+    if replicates not in needed:
+        warnings.insert(0, _too_few_replications(replicates, needed))
+    shown = np.unique(np.geomspace(1 + paired, 2 * max(runs, *needed.values()), 200).round())
     return PlanResult(
         power=float(curves[replicates].power(np.array(runs))),
-        runs_needed=needed[replicates],
+        runs_needed=needed.get(replicates) or needed[min(needed)],
         replicates_needed=min((count for count in needed if needed[count] <= runs), default=None),
         runs_by_replicates=needed,
-        bias=bias,
-        alpha=alpha,
+        bias=aim.bias,
+        alpha=aim.alpha,
         alternative=alternative,
-        target_power=target,
+        target_power=aim.power,
         n_runs=runs,
         n_replicates=replicates,
-        warnings=tuple(pilot.warnings()),
+        warnings=tuple(warnings),
         _curves={count: (shown, curve.power(shown)) for count, curve in curves.items()},
+        dependence=dependence,
+        paired=paired,
+        effective_runs=runs / pilot.inflation,
+        segment=segment,
     )
 
 
-class Pilot:
-    """Checked pilot data in a safe unit, and whether real and simulated scatter alike in them."""
+def _pilots(
+    real: Any, simulated: Any, blocks: Any, by: Any, dependence: str, rng: np.random.Generator
+) -> dict[Any, Pilot]:
+    """By segment; without segments, one under None."""
+    given = inputs.paired_responses(real, simulated, blocks, by)
+    if by is None:
+        return {
+            None: Pilot(grouping.in_blocks(given.responses, given.blocks)[None], dependence, rng)
+        }
+    pilots = {}
+    for name, runs in grouping.in_segments(
+        given.responses, given.by, given.blocks
+    ).responses.items():
+        try:
+            pilots[name] = Pilot(runs, dependence, rng)
+        except InputError as error:
+            raise error._about(name) from error
+    return pilots
 
-    def __init__(self, runs: RunTable, rng: np.random.Generator) -> None:
-        if np.ptp(runs.differences) <= runs.rounding:
-            raise InputError(
-                "The pilot's differences are the same in every run, so it shows no noise to plan "
-                "with. Use a pilot with more runs.",
-                code="method_unsuited",
-            )
-        self.runs, self.unit = runs.rescaled(shift=True)
-        scores = randomization.Scores(self.runs.table[..., None], runs.counts).without_bias()
-        spread = randomization.spread_pvalue(
-            scores, Arrangements.choose(runs.counts + 1, 1_999, rng)
+
+def _too_few_replications(replications: int, needed: dict[int, int]) -> Caution:
+    if not needed:
+        raise InputError(
+            "That bias is so small beside the pilot's noise that no number of real periods would "
+            f"show it against {max(replications, *_USUAL_REPLICATIONS):,} replications. Check its "
+            "unit.",
+            code="invalid_option",
+            option="bias",
         )
-        # One replicate cannot show how the noise divides between the two sides.
-        self.alike = bool(spread[0] > _UNLIKE or runs.counts.max() == 1)
-
-    def design(
-        self, bias: float, replicates: int, alpha: float, alternative: str, rng: np.random.Generator
-    ) -> Design:
-        # A bias a million times the data's range is as easy to detect as any larger one.
-        shift = math.copysign(min(abs(bias), 1e6 * self.unit) / self.unit, bias)
-        noise = Noise.of(self.runs, replicates, rng, alike=self.alike)
-        return Design(noise, shift, alpha, alternative)
-
-    def warnings(self) -> Iterator[Caution]:
-        yield from data_warnings(self.runs)
-        if not self.alike:
-            yield (
-                Caution(
-                    (
-                        "The model's spread differs from the real system's, so the exact test does "
-                        "not reject at the rate alpha even without a bias. Judge the mean by a "
-                        "tolerance."
-                    ),
-                    code=("unequal_spread"),
-                )
-            )
-        informative = int(self.runs.counts.sum()) if self.alike else len(self.runs)
-        if informative < _SOUND_PILOT:
-            yield (
-                Caution(
-                    (
-                        "The pilot is small: the runs needed may be off by "
-                        f"{(8 / informative) ** 0.5:.0%} or more. Plan again when there are more "
-                        "runs or replicates."
-                    ),
-                    code="weak_pilot",
-                )
-            )
-        elif (error := self._variance_error()) > _SHAKY_VARIANCE:
-            yield (
-                Caution(
-                    (
-                        "A few runs hold much of the pilot's noise, so another pilot could give "
-                        f"quite another plan: its variance is uncertain by {error:.0%} or more. "
-                        "Allow spare runs, and plan again when there are more."
-                    ),
-                    code="weak_pilot",
-                )
-            )
-
-    def _variance_error(self) -> float:
-        """Two standard errors of the noise's variance, as a share of it."""
-        if self.alike:
-            scores = randomization.Scores(
-                self.runs.table[..., None], self.runs.counts
-            ).without_bias()
-            squares = (scores.deviations**2).sum(axis=(1, 2)) / self.runs.counts
-        else:
-            squares = (self.runs.differences - self.runs.differences.mean()) ** 2
-        return float(2 * np.std(squares / squares.mean(), ddof=1) / math.sqrt(len(squares)))
+    return Caution(
+        f"Against {replications:,} replications, no number of real periods has that power. The "
+        f"periods needed are those for {min(needed):,} replications.",
+        code="too_few_replications",
+        option="n_replicates",
+    )
 
 
-def _check_aim(bias: float, alpha: float, power: float, alternative: str) -> None:
+def _check_aim(aim: Aim) -> None:
+    bias, alpha, power, alternative = aim.bias, aim.alpha, aim.power, aim.alternative
     check_choice("alternative", alternative, ALTERNATIVES)
     if bias == 0:
         raise InputError(
@@ -273,7 +284,7 @@ def _check_aim(bias: float, alpha: float, power: float, alternative: str) -> Non
         )
     if alpha < _LEAST_ALPHA:
         raise InputError(
-            f"plan needs an alpha of at least {_LEAST_ALPHA}, not {alpha:g}.",
+            f"plan needs an alpha of at least {_LEAST_ALPHA} for each test, not {alpha:g}.",
             code=("invalid_option"),
             option=("alpha"),
         )

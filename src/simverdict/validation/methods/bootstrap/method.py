@@ -1,4 +1,11 @@
-"""The bootstrap as a method of ``validate``: its defaults, its tails and its warning."""
+"""The bootstrap as a method of ``validate``: its defaults, its tails and its warning.
+
+References
+----------
+Efron (1979), Bootstrap methods: another look at the jackknife. Annals of Statistics 7, 1-26.
+Kleijnen, Cheng and Bettonvil (2001), Validation of trace-driven simulation models: bootstrap
+tests. Management Science 47, 1533-1538.
+"""
 
 from dataclasses import replace
 
@@ -9,7 +16,7 @@ from simverdict._messages import Caution, InputError
 from simverdict._spelling import named
 from simverdict.stats.resamples import minimal_resamples
 from simverdict.validation.data.run_table import RunTable
-from simverdict.validation.methods.options import Options
+from simverdict.validation.methods.options import MEAN_DIFFERENCE, Options
 from simverdict.validation.methods.outcome import Outcome
 from simverdict.validation.methods.scaling import for_statistic
 from simverdict.validation.methods.statistics import Statistic
@@ -30,6 +37,8 @@ def run_bootstrap(runs: RunTable, options: Options, rng: np.random.Generator) ->
             option=("method"),
         )
     replicates = runs.simulated.shape[1]
+    if options.statistic is MEAN_DIFFERENCE:
+        runs = runs.weighted()
     prepared, unit = for_statistic(runs, options.statistic)
     statistic = _bootstrap_statistic(prepared, options)
     comparisons = 1 if options.one_replicate else replicates

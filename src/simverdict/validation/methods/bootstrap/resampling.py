@@ -18,6 +18,7 @@ from simverdict.validation.methods.bootstrap._six_statistics import six_statisti
 from simverdict.validation.methods.schemes import Pairs, draw_pairs
 from simverdict.validation.methods.statistics import PAPER_STATISTICS, Statistic
 
+# These two bound the memory, whatever the number of resamples.
 _PAIRS_AT_ONCE = 250_000
 _KEPT_FOR_PLOTS = 10_000
 # Values this close, relative to their size, are ties that only rounding separates.

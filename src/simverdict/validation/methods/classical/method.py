@@ -28,7 +28,7 @@ def run_classical(runs: RunTable, options: Options) -> Outcome:
             code=("too_few_values"),
             option=("method"),
         )
-    scaled, unit = runs.rescaled(shift=True)
+    scaled, unit = (runs.weighted() if method == "paired_t" else runs).rescaled(shift=True)
     real = scaled.real
     model = scaled.simulated[:, 0] if method in _ONE_REPLICATE else real - scaled.differences
     _check_variation(method, real, model, runs.rounding / unit)

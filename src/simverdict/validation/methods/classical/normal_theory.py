@@ -2,6 +2,12 @@
 
 Each takes one simulated response a run, with runs on the last axis. Leading axes are batches, so
 that a study and a single verdict share the code. The caller rules out constant data.
+
+References
+----------
+Bradley and Blackwood (1989), Comparing paired data: a simultaneous test for means and variances.
+The American Statistician 43, 234-235: the regression of differences on sums.
+Pitman (1939) and Morgan (1939), Biometrika 31, 9-12 and 13-19: the test of equal variances.
 """
 
 from typing import NamedTuple

@@ -14,15 +14,38 @@ import numpy as np
 
 from simverdict._types import FloatArray, IntArray
 
+# A group's table of partial sums, and a chunk of arrangements, should stay in the cache.
 _LARGEST_GROUP = 2048
+VALUES_AT_ONCE = 2**18
+_RESAMPLES_AT_ONCE = 2**14
 # So many choices from 63 random bits are equally likely to eight digits.
 _CHOICES_A_WORD = 2**36
-_VALUES_AT_ONCE = 2**18
-_RESAMPLES_AT_ONCE = 2**14
+
+
+class Relabellings:
+    """``count`` ways to say which values are the real ones: all there are, if no ``seed``.
+
+    References
+    ----------
+    Phipson and Smyth (2010), Permutation p-values should never be zero. Statistical Applications
+    in Genetics and Molecular Biology 9, article 39.
+    """
+
+    count: int
+    seed: int | None
+
+    @property
+    def enumerated(self) -> bool:
+        return self.seed is None
+
+    def tail_probability(self, as_extreme: IntArray) -> FloatArray:
+        """From a count of relabellings. A random sample is joined by the observed one."""
+        observed = 0 if self.enumerated else 1
+        return (as_extreme + observed) / (self.count + observed)
 
 
 @dataclass(frozen=True)
-class Arrangements:
+class Arrangements(Relabellings):
     """``count`` arrangements of runs with ``sizes`` values each: all there are, if no ``seed``."""
 
     sizes: tuple[int, ...]
@@ -40,15 +63,6 @@ class Arrangements:
         if possible <= max(resamples, list_up_to):
             return cls(each, possible, None)
         return cls(each, resamples, int(rng.integers(2**63)))
-
-    @property
-    def enumerated(self) -> bool:
-        return self.seed is None
-
-    def tail_probability(self, as_extreme: IntArray) -> FloatArray:
-        """From a count of arrangements. A random sample is joined by the observed arrangement."""
-        observed = 0 if self.enumerated else 1
-        return (as_extreme + observed) / (self.count + observed)
 
     def picks(self) -> Iterator[IntArray]:
         """Chunks shaped (arrangements, runs): the column of each run that plays the real one."""
@@ -80,7 +94,7 @@ class Arrangements:
         return table
 
     def _chunks(self, width: int) -> Iterator[range]:
-        step = max(1, min(_RESAMPLES_AT_ONCE, _VALUES_AT_ONCE // width))
+        step = max(1, min(_RESAMPLES_AT_ONCE, VALUES_AT_ONCE // width))
         return (range(at, min(at + step, self.count)) for at in range(0, self.count, step))
 
     def _groups(self) -> Iterator[tuple[range, int]]:

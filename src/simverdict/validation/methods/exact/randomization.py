@@ -2,6 +2,14 @@
 
 ``Scores`` takes tables shaped (runs, columns, batch), laid out as in ``RunTable``. The batch holds
 the responses of one verdict or the replications of a study, and shares the arrangements.
+Its use on a run's replicates, and the test of spread among them, are ours.
+
+References
+----------
+Fisher (1935), The Design of Experiments. Oliver and Boyd.
+Pitman (1939), A note on normal correlation, and Morgan (1939), A test for the significance of the
+difference between the two variances in a sample from a normal bivariate population. Biometrika
+31, 9-12 and 13-19.
 """
 
 from typing import NamedTuple
@@ -17,8 +25,9 @@ from simverdict.validation.methods.exact.tails import TailCounter, sided
 from simverdict.validation.methods.statistics import Statistic
 
 # Statistics this close, relative to their scale, are ties that only rounding separates.
-_TIE = 1e-11
-# The spread test is repeated without the bias when the two p-values are below these.
+TIE = 1e-11
+# The spread test is repeated without the bias when the two p-values are below these. Any
+# values keep the level; these spare the second pass where it could hardly change a verdict.
 _EVIDENT_BIAS, _SUSPECT_SPREAD = 0.01, 0.2
 # A median of five survives two wild values. The prime must exceed every multiplier.
 _PROBES, _PROBE_PRIME = 5, 7
@@ -30,6 +39,10 @@ class ExactOutcome(NamedTuple):
     statistic: FloatArray
     pvalue: FloatArray
     null: FloatArray
+
+    def of(self, number: int) -> "ExactOutcome":
+        """One member of the batch, as a batch of one."""
+        return ExactOutcome(*(part[..., number : number + 1] for part in self))
 
 
 class MeanAndSpread(NamedTuple):
@@ -55,7 +68,7 @@ class Scores:
         self.total_squares = (self.deviations**2).sum(axis=(0, 1))
         self.weight = float((counts / (counts + 1)).sum())
         self.ragged = bool(counts.min() < counts.max())
-        self.slack = _TIE * np.abs(self.contrasts).max(axis=1).sum(axis=0)
+        self.slack = TIE * np.abs(self.contrasts).max(axis=1).sum(axis=0)
 
     def without_bias(self, chosen: BoolArray | slice = slice(None)) -> "Scores":
         """The ``chosen`` tables of the batch, less the mean difference on the real side."""
@@ -87,7 +100,7 @@ class Scores:
         else:
             bias = sums[:, 0] ** 2 * (self.weight / self.runs**2)
         # The floor keeps 0 / 0 from arising when all the scatter is bias.
-        floor = _TIE * self.total_squares + np.finfo(float).tiny
+        floor = TIE * self.total_squares + np.finfo(float).tiny
         return (sums[:, 1] - bias + floor / 2) / (self.total_squares + floor - bias)
 
     def spread_ratio(self) -> FloatArray:
@@ -129,8 +142,7 @@ def mean_and_spread_tests(
             step_down.add(sums[:, 0])
     pvalue, of_spread = mean.pvalue(arrangements, alternative), spread.pvalue(arrangements)
     either_side = pvalue if alternative == "two-sided" else mean.pvalue(arrangements)
-    # With few replicates a large bias can pass for a wrong spread. Raising a p-value is safe.
-    doubtful = (of_spread <= _SUSPECT_SPREAD) & (either_side <= _EVIDENT_BIAS)
+    doubtful = doubts_spread(of_spread, either_side)
     if scores.within_freedom and doubtful.any():
         second_opinion = spread_pvalue(scores.without_bias(doubtful), arrangements)
         of_spread[doubtful] = np.maximum(of_spread[doubtful], second_opinion)
@@ -139,6 +151,11 @@ def mean_and_spread_tests(
         of_spread,
         step_down.pvalues(arrangements, alternative) if step_down else pvalue,
     )
+
+
+def doubts_spread(of_spread: FloatArray, of_mean: FloatArray) -> BoolArray:
+    """Where a large bias may have passed for a wrong spread. Raising a p-value is safe."""
+    return (of_spread <= _SUSPECT_SPREAD) & (of_mean <= _EVIDENT_BIAS)
 
 
 def spread_pvalue(scores: Scores, arrangements: Arrangements) -> FloatArray:
@@ -151,7 +168,7 @@ def spread_pvalue(scores: Scores, arrangements: Arrangements) -> FloatArray:
 
 
 def _spread_counter(scores: Scores, observed_sums: FloatArray) -> TailCounter:
-    slack = _TIE if scores.within_freedom else scores.slack
+    slack = TIE if scores.within_freedom else scores.slack
     return TailCounter(scores.spread(observed_sums[None])[0], slack)
 
 
@@ -176,7 +193,7 @@ def statistic_test(
     # A statistic near zero is what is left of larger terms, and carries their rounding error.
     others = np.abs(evaluate(_probes(runs)))
     scale = np.maximum(np.abs(observed), np.median(others))
-    counter = TailCounter(observed, np.where(np.isfinite(scale), _TIE * scale, 0))
+    counter = TailCounter(observed, np.where(np.isfinite(scale), TIE * scale, 0))
     for picks in arrangements.picks():
         counter.add(evaluate(picks))
     return ExactOutcome(observed, counter.pvalue(arrangements, alternative), counter.first)

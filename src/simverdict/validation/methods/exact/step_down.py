@@ -3,7 +3,7 @@
 import numpy as np
 
 from simverdict._types import FloatArray
-from simverdict.validation.methods.exact.arrangements import Arrangements
+from simverdict.validation.methods.exact.arrangements import Relabellings
 from simverdict.validation.methods.exact.tails import sided
 
 
@@ -12,6 +12,10 @@ class StepDown:
 
     Statistics are divided by their null ``deviation``. The largest is compared with the maximum
     over all responses, the next with the maximum over the rest, and so on.
+
+    References
+    ----------
+    Westfall and Young (1993), Resampling-Based Multiple Testing. Wiley.
     """
 
     def __init__(self, observed: FloatArray, deviation: FloatArray, slack: FloatArray) -> None:
@@ -29,7 +33,7 @@ class StepDown:
             maxima = np.maximum.accumulate(self._standardised(sign * values)[:, order], axis=1)
             self.counts[tail] += (maxima >= self.floors[tail][order]).sum(axis=0)
 
-    def pvalues(self, arrangements: Arrangements, alternative: str) -> FloatArray:
+    def pvalues(self, arrangements: Relabellings, alternative: str) -> FloatArray:
         tails = np.empty(self.counts.shape)
         for tail, order in enumerate(self.orders):
             steps = np.maximum.accumulate(self.counts[tail, ::-1])[::-1]

@@ -3,8 +3,9 @@
 import numpy as np
 
 from simverdict._types import FloatArray
-from simverdict.validation.methods.exact.arrangements import Arrangements
+from simverdict.validation.methods.exact.arrangements import Relabellings
 
+# A histogram gains nothing from more, and memory stays bounded.
 _KEPT_FOR_PLOTS = 100_000
 
 
@@ -40,6 +41,6 @@ class TailCounter:
         """The first values that were added."""
         return np.concatenate(self._kept)
 
-    def pvalue(self, arrangements: Arrangements, alternative: str = "two-sided") -> FloatArray:
+    def pvalue(self, arrangements: Relabellings, alternative: str = "two-sided") -> FloatArray:
         lower, upper = map(arrangements.tail_probability, (self.below, self.above))
         return sided(lower, upper, alternative)

@@ -1,0 +1,152 @@
+"""Runs gathered into blocks, and rows split into segments, by a number or by labels."""
+
+import re
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from simverdict._checks import check_count
+from simverdict._messages import Caution, InputError
+from simverdict._spelling import named
+from simverdict._types import IntArray
+from simverdict._wording import number
+from simverdict.validation.data import subruns
+from simverdict.validation.data.labels import is_pandas
+from simverdict.validation.data.run_table import RunTable, name_label
+
+_Name = TypeVar("_Name")
+# How NumPy and pandas print what is missing or masked.
+_MISSING = ("nan", "NaT", "<NA>", "--")
+
+
+class Segments(NamedTuple):
+    """``responses`` has the segments of each of ``families`` in turn."""
+
+    responses: dict[Any, RunTable]
+    names: tuple[str, ...]
+    families: tuple[str, ...]
+    left_out: tuple[str, ...]
+
+
+def in_blocks(responses: Mapping[_Name, RunTable], blocks: Any) -> dict[_Name, RunTable]:
+    """All responses get the same blocks."""
+    if blocks is None:
+        return dict(responses)
+    runs = len(next(iter(responses.values())))
+    numbers: IntArray
+    names: list[str] | None = None
+    warnings: tuple[Caution, ...] = ()
+    if isinstance(blocks, Integral):
+        numbers = np.arange(runs) // min(check_count("blocks", blocks), runs)
+    elif isinstance(blocks, str) and blocks == "auto":
+        numbers, warnings = _subruns(list(responses.values()))
+    else:
+        numbers, names = _numbered(_labels("blocks", blocks, runs))
+    if not numbers.any():
+        raise InputError(
+            f"{named('blocks')} puts all {runs} runs in one block. Use shorter blocks.",
+            code="too_few_values",
+            option="blocks",
+        )
+    return {name: each.in_blocks(numbers, names, warnings) for name, each in responses.items()}
+
+
+def in_segments(responses: Mapping[Any, RunTable], by: Any, blocks: Any) -> Segments:
+    """Each segment in its own blocks. A lone response has the name None."""
+    rows = len(next(iter(responses.values())))
+    labels = _labels("by", by, rows)
+    names = list(dict.fromkeys(labels.tolist()))
+    if all(map(_is_number, names)):
+        names.sort(key=float)
+    by_label = blocks is not None and not isinstance(blocks, Integral | str)
+    block_labels = _labels("blocks", blocks, rows) if by_label else None
+    segments, left_out = {}, []
+    for name in names:
+        chosen = np.flatnonzero(labels == name)
+        own = blocks if block_labels is None else block_labels[chosen]
+        size = check_count("blocks", own) if isinstance(own, Integral) else 1
+        if len(chosen) <= size or (by_label and (own == own[0]).all()):
+            left_out.append(name)
+        else:
+            segments[name] = in_blocks({r: each.rows(chosen) for r, each in responses.items()}, own)
+    if not segments:
+        raise InputError(
+            f"No segment of {named('by')} has two {'runs' if blocks is None else 'blocks'}. Give "
+            "labels that recur, such as the hour of the day.",
+            code="too_few_values",
+            option="by",
+        )
+    tables = {
+        name if response is None else f"{response}, {name}": segment[response]
+        for response in responses
+        for name, segment in segments.items()
+    }
+    return Segments(
+        tables, tuple(segments), tuple(name or "" for name in responses), tuple(left_out)
+    )
+
+
+def _subruns(responses: list[RunTable]) -> tuple[IntArray, tuple[Caution, ...]]:
+    count, needed = subruns.choose_subruns(
+        [each.table[:, : each.counts.min() + 1] for each in responses]
+    )
+    values = len(responses[0])
+    numbers = np.arange(values) * count // values
+    if needed is None:
+        return numbers, ()
+    warning = Caution(
+        f"The run is too short to give {subruns.FEWEST} nearly independent subruns, so the p-value "
+        f"may be too small. It takes about {number(float(f'{needed:.2g}'))} values or more, and "
+        f"there are {values:,}.",
+        code="run_too_short",
+        option="blocks",
+    )
+    return numbers, (warning,)
+
+
+def _labels(name: str, given: Any, runs: int) -> np.ndarray:
+    """A text for each run."""
+    flat = not isinstance(given, str | Mapping | set) and getattr(given, "ndim", 1) == 1
+    labels = list(given) if flat and hasattr(given, "__len__") else []
+    if len(labels) != runs:
+        forms = 'a whole number, "auto" or ' * (name == "blocks")
+        raise InputError(
+            f"{named(name)} must be {forms}a label for each of the {runs:,} runs.",
+            code="invalid_option",
+            option=name,
+        )
+    if is_pandas(given):
+        missing = given.isna().tolist()
+    else:
+        missing = [label is None or str(label) in _MISSING for label in labels]
+    if any(missing):
+        raise InputError(
+            f"{named(name)} has no label for run {missing.index(True) + 1}. Supply one, or leave "
+            "the run out.",
+            code="missing_label",
+            option=name,
+        )
+    return np.array([name_label(label) for label in labels], dtype=object)
+
+
+def _numbered(labels: np.ndarray) -> tuple[IntArray, list[str]]:
+    """Each run's block, and the blocks' names, in the order that is most likely that of time.
+
+    That is the rows' order if each block's runs stand together, and otherwise the labels'.
+    """
+    names = list(dict.fromkeys(labels.tolist()))
+    if np.count_nonzero(labels[1:] != labels[:-1]) >= len(names):
+        names.sort(key=float if all(map(_is_number, names)) else _with_numbers)
+    places = {name: place for place, name in enumerate(names)}
+    return np.array([places[label] for label in labels]), names
+
+
+def _is_number(text: str) -> bool:
+    return re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", text) is not None
+
+
+def _with_numbers(text: str) -> list[str]:
+    """A key by which "week 9" comes before "week 10"."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"([0-9]+)", text)]

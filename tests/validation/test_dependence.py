@@ -1,0 +1,160 @@
+"""The allowance for dependence, against the book's formulas computed the long way."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import fft, linalg, optimize, stats
+from scipy.signal import lfilter
+
+import simverdict as sv
+from simverdict.validation import bias, dependence
+
+
+def autoregression(correlation, shape, seed=1):
+    shocks = np.random.default_rng(seed).normal(size=(*shape[:-1], shape[-1] + 50))
+    return lfilter([np.sqrt(1 - correlation**2)], [1, -correlation], shocks)[..., 50:]
+
+
+def exact_variances(runs, correlation):
+    cosines = fft.dct(np.eye(runs), norm="ortho", axis=0)
+    return np.diag(cosines @ linalg.toeplitz(correlation ** np.arange(runs)) @ cosines.T)
+
+
+def book_shapes(n):
+    """Each shape's prior, correlation and share."""
+    memories = [m for k in range(20) if (m := (n / 8 + 7) / 2**k) > 0.6]
+    lingering = [
+        (np.exp(-1 / memory), share)
+        for memory in memories
+        for share in [1, *(0.7 / 2**k for k in range(5))]
+        if share == 1 or share**2 * memory * n >= 20
+    ]
+    yield 0.2, 0.0, 1
+    yield from ((0.65 / 4, correlation, 1) for correlation in (-0.2, -0.4, -0.6, -0.8))
+    yield from ((0.15 / len(lingering), *shape) for shape in lingering)
+
+
+def book_allowance(values, alpha):
+    n, power = len(values), fft.dct(values, norm="ortho")[1:] ** 2
+    weights, errors = [], []
+    for prior, correlation, share in book_shapes(n):
+        v = 1 - share + share * exact_variances(n, correlation)
+        scale = np.mean(power / v[1:])
+        weights.append(prior / np.sqrt(np.prod(v[1:] * scale)))
+        scale = max(scale, power.mean() / v[1:].mean())
+        errors.append(np.sqrt(scale * v[0] / n))
+    weights, errors = np.array(weights) / np.sum(weights), np.array(errors)
+    half = optimize.brentq(lambda h: weights @ stats.t.sf(h / errors, n - 1) - alpha / 2, 0, 1e3)
+    widening = half / stats.sem(values) / stats.t.isf(alpha / 2, n - 1)
+    weights[0] *= 5
+    order = np.argsort(errors)
+    median = errors[order][np.searchsorted(weights[order].cumsum(), weights.sum() / 2)]
+    median /= stats.sem(values)
+    return (ratio if ratio > 1 else min(1.2 * ratio, 1) for ratio in (widening, median))
+
+
+@pytest.mark.parametrize("runs", [2, 7, 30])
+@pytest.mark.parametrize("correlation", [-0.8, 0.0, 0.5, 0.97])
+def test_the_waves_variances_are_exact(runs, correlation):
+    found = dependence.wave_variances(runs, np.array([correlation]))[:, 0]
+    assert found == pytest.approx(exact_variances(runs, correlation))
+
+
+@pytest.mark.parametrize("runs", [9, 400])
+def test_the_waves_are_the_slowest_of_the_cosine_transform(runs):
+    values = autoregression(0.5, (runs,))
+    expected = fft.dct(values, norm="ortho")[1:257] ** 2
+    assert dependence.wave_power(values) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("alpha", [0.05, 0.2])
+@pytest.mark.parametrize("runs", [12, 45, 150])
+@pytest.mark.parametrize("correlation", [-0.7, -0.2, 0.0, 0.3, 0.8])
+def test_the_allowance_is_the_books(runs, correlation, alpha):
+    values = autoregression(correlation, (runs,), seed=runs)
+    widening, error = book_allowance(values, alpha)
+    found = dependence.allowance(values, alpha)
+    assert (found.widening, found.inflation) == pytest.approx((widening, error**2), rel=3e-3)
+
+
+def test_a_smooth_trend_is_worth_very_few_runs():
+    values = np.linspace(-1, 2, 40)
+    widening, _ = book_allowance(values, 0.05)
+    assert dependence.allowance(values, 0.05).widening == pytest.approx(widening, rel=3e-3)
+    assert sv.validate(values, np.zeros(40), rng=1).effective_runs < 3
+
+
+def test_stricter_levels_get_the_widening_of_five_percent():
+    values = autoregression(0.3, (30,))
+    loose, usual, strict = (dependence.allowance(values, a).widening for a in (0.1, 0.05, 0.001))
+    assert loose < usual == strict
+
+
+@pytest.mark.parametrize("correlation", [-0.8, 0.6])
+def test_widening_adds_to_students_part_and_narrowing_scales_the_whole(correlation):
+    values = np.exp(autoregression(correlation, (60,)) / 2)
+    ours, plain = (sv.validate(values, np.zeros(60), dependence=d, rng=1) for d in ("auto", "none"))
+    factor, student = dependence.allowance(values, 0.05).widening, stats.t.isf(0.025, 59)
+    arms = np.abs(np.array([plain.bias.low, plain.bias.high]) - values.mean())
+    arms = arms * factor if correlation < 0 else arms + (factor - 1) * student * stats.sem(values)
+    assert (factor < 0.9) if correlation < 0 else (factor > 1.5)
+    assert [ours.bias.low, ours.bias.high] == pytest.approx(values.mean() + arms * [-1, 1])
+    assert (ours.pvalue, plain.effective_runs) == (plain.pvalue, 60)
+
+
+@pytest.mark.parametrize(
+    ("correlation", "runs", "least", "widest"),
+    [
+        (0, 20, 0.9, 1.35),
+        (0.5, 20, 0.88, 1.7),
+        (0.8, 20, 0.84, 1.5),
+        (-0.5, 40, 0.9, 1.5),
+        (0.5, 40, 0.9, 1.5),
+        (0.95, 2000, 0.87, 1.5),
+    ],
+)
+def test_coverage_and_width(correlation, runs, least, widest):
+    values = autoregression(correlation, (2000 if runs < 100 else 400, runs))
+    bounds = bias.mean_estimate(values, 0.1, 0.0).bounds
+    assert np.mean((bounds.low < 0) & (bounds.high > 0)) > least
+    assert np.median(bounds.high - bounds.low) < widest * 2 * 1.645 * bounds.estimate.std()
+
+
+@pytest.mark.parametrize("correlation", [-0.6, 0.0, 0.6])
+def test_effective_runs_follow_the_autoregressions_formula(correlation):
+    result = sv.validate(autoregression(correlation, (2000,)), np.zeros(2000), method="paired_t")
+    theory = 2000 * (1 - correlation) / (1 + correlation)
+    assert 0.6 * theory < result.effective_runs < 1.3 * theory
+
+
+def test_a_slow_swing_is_warned_of_although_lag_one_hides_it():
+    values = np.cos(np.arange(300) / 100) / 3 + autoregression(0, (300,))
+    for choice, codes in (("auto", ["autocorrelated_runs"]), ("none", [])):
+        result = sv.validate(values, np.zeros(300), method="paired_t", dependence=choice)
+        assert [warning.code for warning in result.warnings] == codes
+
+
+def test_a_relative_tolerance_allows_for_dependence():
+    real = 10 + autoregression(0.7, (60,))
+    ours, plain = (
+        sv.validate(
+            real, np.full(60, 10), relative_tolerance=0.1, dependence=d, rng=1
+        ).relative_bias
+        for d in ("auto", "none")
+    )
+    assert ours.high - ours.low > 1.5 * (plain.high - plain.low)
+
+
+@settings(max_examples=40, derandomize=True, deadline=None)
+@given(
+    st.lists(st.integers(-50, 50), min_size=2, max_size=40),
+    st.sampled_from([1e-200, -3.0, 1e200]),
+)
+def test_units_shifts_and_the_direction_of_time_do_not_matter(values, factor):
+    values = np.array(values, dtype=float)
+    first, second = (dependence.allowance(v, 0.1) for v in (values, factor * (values[::-1] + 64)))
+    if np.ptp(values):
+        assert first.widening == pytest.approx(second.widening, rel=2e-3)
+    else:
+        assert first == (1, 1)
