@@ -1,0 +1,1 @@
+"""``validate`` on harder data: lingering errors, sites, one long run, no traces, segments."""

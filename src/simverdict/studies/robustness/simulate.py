@@ -1,0 +1,204 @@
+"""One block of each experiment, through the kernels that ``validate`` calls.
+
+The replications of a block share their resampling numbers.
+"""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from simverdict._types import BoolArray, FloatArray
+from simverdict.queues.simulate import waiting_times
+from simverdict.stats.skewed_mean import Bounds, mean_bounds
+from simverdict.studies.engine.blocks import Block
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.exact_test.procedures import ALPHA, RESAMPLES, bias_bounds, exact_pvalues
+from simverdict.studies.exact_test.scenarios import NOISES
+from simverdict.studies.robustness.errors import PROCESSES
+from simverdict.validation import bias
+from simverdict.validation.data import subruns
+from simverdict.validation.diagnostics import serial_correlation
+from simverdict.validation.methods.exact import two_samples
+from simverdict.validation.methods.holm import holm
+
+RUNS = (10, 20, 40, 100)
+SITES = {
+    "equal": [8] * 12,
+    "unequal": [2, 3, 3, 4, 5, 6, 7, 8, 10, 13, 15, 20],
+    "one dominant": [3] * 11 + [63],
+}
+WAITS, LOADS, REPLICATES = 20_000, (0.8, 0.9), 5
+SERVERS = {"valid": 1.0, "4% slow": 1.04, "4% fast": 0.96}
+FIXED_LENGTHS = (200, 1_000)
+# Power needs less precision than size, and each long run takes a millisecond to analyse.
+_WRONG_A_BLOCK = 15
+PERIODS, REPLICATIONS = (1, 5, 10, 30), 40
+SPREADS = {"valid": 1.0, "too tight": 0.25, "too wide": 4.0}
+SEGMENTS, DAYS = 12, 20
+# Holm's method needs 239 for twelve segments.
+_SEGMENT_RESAMPLES = 479
+
+_LABELS = {
+    "lingering": ("process", "runs", "event"),
+    "sites": ("sizes", "event"),
+    "steady": ("load", "model", "event"),
+    "unpaired": ("noise", "model", "periods", "event"),
+    "segments": ("model", "correlation", "event"),
+}
+Events = Iterator[tuple[Any, ...]]
+
+
+def simulate(block: Block) -> Tables:
+    widths: list[dict[str, Any]] = []
+    experiments = {
+        "lingering": _lingering(block, widths),
+        "sites": _sites(block),
+        "steady": _steady_state(block),
+        "unpaired": _unpaired(block),
+        "segments": _segments(block),
+    }
+    tables = {
+        name: pd.DataFrame(
+            [(*labels, np.count_nonzero(happened), len(happened)) for *labels, happened in events],
+            columns=[*_LABELS[name], "events", "replications"],
+        )
+        for name, events in experiments.items()
+    }
+    return tables | {"widths": pd.DataFrame(widths)}
+
+
+def _covers(bounds: Bounds) -> BoolArray:
+    return (bounds.low <= 0) & (bounds.high >= 0)
+
+
+def _lingering(block: Block, widths: list[dict[str, Any]]) -> Events:
+    """The differences of an unbiased model. A shorter record is the start of a longer one."""
+    drawn = [
+        draw(block.rng(name), (block.size, max(RUNS))) for name, (_, draw) in PROCESSES.items()
+    ]
+    for runs in RUNS:
+        differences = np.stack(drawn)[..., :runs]
+        ours, plain = bias.mean_estimate(differences, ALPHA, 0.0), mean_bounds(differences, ALPHA)
+        warned = serial_correlation(differences, ours.allowance.inflation)[1]
+        # At a wide tolerance, a bias that equals it is called "within" when this end falls short.
+        events = {
+            "covers": _covers(ours.bounds),
+            "covers, as independent": _covers(plain),
+            "warned": warned,
+            "misses unwarned": ~_covers(ours.bounds) & ~warned,
+            "within at upper tolerance": ours.bounds.high <= 0,
+            "within at lower tolerance": ours.bounds.low >= 0,
+        }
+        measures = {
+            "estimate": plain.estimate,
+            "width": ours.bounds.high - ours.bounds.low,
+            "plain_width": plain.high - plain.low,
+            "effective_runs": ours.effective_runs,
+        }
+        for row, name in enumerate(PROCESSES):
+            yield from ((name, runs, event, each[row]) for event, each in events.items())
+            widths.append(
+                {"process": name, "runs": runs} | {k: v[row] for k, v in measures.items()}
+            )
+
+
+def _sites(block: Block) -> Events:
+    """Half of the error's variance belongs to the site, and the rows are shuffled."""
+    for name, sizes in SITES.items():
+        rng = block.rng("sites", name)
+        site = rng.permutation(np.repeat(rng.permutation(len(sizes)), sizes))
+        shared, own = (
+            rng.standard_normal((block.size, count)) for count in (len(sizes), len(site))
+        )
+        for event, blocks, dependence in (
+            ("covers, no blocks", None, "auto"),
+            ("covers", site, "auto"),
+            ("covers, independent sites", site, "none"),
+        ):
+            found = bias.mean_estimate(
+                shared[:, site] + own, ALPHA, 0.0, blocks=blocks, dependence=dependence
+            )
+            yield name, event, _covers(found.bounds)
+
+
+def _steady_state(block: Block) -> Events:
+    """M/M/1 from empty, with traced arrivals. All loads and models scale the same draws."""
+    rng = block.rng("steady")
+    cut: dict[tuple[float, str, str], list[FloatArray]] = {}
+    warned: dict[float, list[bool]] = {load: [] for load in LOADS}
+    for replication in range(block.size):
+        gaps, *services = rng.standard_exponential((2 + REPLICATES, WAITS))
+        servers = SERVERS if replication < _WRONG_A_BLOCK else {"valid": 1.0}
+        for load, (model, pace) in product(LOADS, servers.items()):
+            scales = [load] + [load * pace] * REPLICATES
+            waits = np.array(
+                [waiting_times(gaps, s * each) for s, each in zip(scales, services, strict=True)]
+            )
+            chosen = subruns.choose_subruns([waits.T])
+            counts = {"rejected": chosen.number}
+            if model == "valid":
+                warned[load].append(chosen.needed is not None)
+                counts |= {f"rejected, blocks of {n}": WAITS // n for n in FIXED_LENGTHS}
+            for event, count in counts.items():
+                cut.setdefault((load, model, event), []).append(subrun_means(waits, count))
+    for (load, model, event), tables in cut.items():
+        rejected, covered = [], []
+        for count in sorted({len(table) for table in tables}):
+            alike = np.array([table for table in tables if len(table) == count])
+            rejected.append(exact_pvalues(alike[..., 0], alike[..., 1:], rng)[0] <= ALPHA)
+            covered.append(_covers(bias_bounds(alike[..., 0], alike[..., 1:])[0]))
+        yield load, model, event, np.concatenate(rejected)
+        if (model, event) == ("valid", "rejected"):
+            yield load, model, "covers", np.concatenate(covered)
+            yield load, model, "warned", np.array(warned[load])
+
+
+def subrun_means(waits: FloatArray, count: int) -> FloatArray:
+    """From (1 + replicates, values) to (subruns, 1 + replicates), cut where ``validate`` cuts."""
+    starts = -(-np.arange(count) * waits.shape[1] // count)
+    return (np.add.reduceat(waits, starts, axis=1) / np.diff(starts, append=waits.shape[1])).T
+
+
+def _unpaired(block: Block) -> Events:
+    for noise, draw in NOISES.items():
+        rng = block.rng("unpaired", noise)
+        reals, model = (draw(rng, (block.size, count)) for count in (max(PERIODS), REPLICATIONS))
+        for periods in PERIODS:
+            real = reals[:, :periods]
+            splits = two_samples.Splits.choose(periods, REPLICATIONS, RESAMPLES, rng)
+            tests = two_samples.mean_and_spread_tests(np.hstack([real, model]).T, splits)
+            yield noise, "valid", periods, "rejected", tests.mean.pvalue <= ALPHA
+            # The textbook's test takes the real mean for a known constant.
+            t = (model.mean(axis=1) - real.mean(axis=1)) / model.std(axis=1, ddof=1)
+            textbook = np.abs(t) * np.sqrt(REPLICATIONS) > -stdtrit(REPLICATIONS - 1, ALPHA / 2)
+            yield noise, "valid", periods, "rejected, textbook t", textbook
+            for name, factor in SPREADS.items() if periods > 1 else ():
+                bounds = bias.unpaired_estimate(real, factor * model, ALPHA).bounds
+                yield noise, name, periods, "covers", _covers(bounds)
+                yield noise, name, periods, "within at upper tolerance", bounds.high <= 0
+                yield noise, name, periods, "within at lower tolerance", bounds.low >= 0
+
+
+def _segments(block: Block) -> Events:
+    """Skewed noise, of which a day's segments share a part. The wrong model's errors cancel."""
+    rng, shape = block.rng("segments"), (block.size, SEGMENTS, DAYS, 1 + REPLICATES)
+    shared = NOISES["exponential"](rng, (block.size, 1, *shape[2:]))
+    own = NOISES["exponential"](rng, shape)
+    cancelling = np.zeros((SEGMENTS, 1))
+    cancelling[:2], cancelling[-2:] = 1, -1
+    for model, correlation in (("valid", 0.2), ("valid", 0.7), ("cancelling", 0.7)):
+        tables = correlation**0.5 * shared + (1 - correlation) ** 0.5 * own
+        real, simulated = tables[..., 0] + cancelling * (model != "valid"), tables[..., 1:]
+        flat = real.reshape(-1, DAYS), simulated.reshape(-1, DAYS, REPLICATES)
+        alone = exact_pvalues(*flat, rng, _SEGMENT_RESAMPLES)[0].reshape(block.size, SEGMENTS)
+        total = exact_pvalues(real.mean(axis=1), simulated.mean(axis=1), rng)[0]
+        yield model, correlation, "any rejected", np.array([holm(p).min() for p in alone]) <= ALPHA
+        yield model, correlation, "any rejected, unadjusted", alone.min(axis=1) <= ALPHA
+        yield model, correlation, "total rejected", total <= ALPHA
+        if model == "valid":
+            covered = _covers(bias_bounds(*flat, ALPHA / SEGMENTS)[0]).reshape(alone.shape)
+            yield model, correlation, "all cover", covered.all(axis=1)

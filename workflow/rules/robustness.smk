@@ -1,0 +1,29 @@
+use rule summarise as summarise_robustness with:
+    input:
+        shards=shards("robustness"),
+        code=code("engine.steps", "robustness.summarise"),
+    output:
+        tables=results(
+            "robustness_lingering",
+            "robustness_widths",
+            "robustness_sites",
+            "robustness_steady",
+            "robustness_unpaired",
+            "robustness_segments",
+        ),
+    log:
+        f"{WORK}/logs/summarise/robustness.log",
+    params:
+        study="robustness",
+
+
+use rule draw as draw_robustness with:
+    input:
+        tables=results("robustness_lingering"),
+        code=code("engine.steps", "robustness.figures"),
+    output:
+        figures=figures("robustness", "robustness_coverage"),
+    log:
+        f"{WORK}/logs/draw/robustness.log",
+    params:
+        study="robustness",
