@@ -3,7 +3,7 @@
 CALL_CENTRE lists the files that a full run produces.
 """
 
-from simverdict.studies.call_centre.protocol import LOG_FILES
+from simverdict.studies.call_centre.protocol import log_files
 
 BANK_DATA = os.environ.get("SIMVERDICT_DATA")
 # The log fixes the number of runs, so a config only chooses between the study and a trial of it.
@@ -27,7 +27,7 @@ BANK_SHARDS = [f"{WORK}/shards/call_centre/part{part}.pickle" for part in range(
 
 if BANK_DATA:
     BANK_FOLDER = Path(BANK_DATA, "anonymous_bank").expanduser()
-    BANK_LOG = [str(BANK_FOLDER / name) for name in LOG_FILES]
+    BANK_LOG = [str(path) for path in log_files(BANK_FOLDER)]
     if absent := [path for path in BANK_LOG if not Path(path).is_file()]:
         raise WorkflowError(
             f"SIMVERDICT_DATA is set, but these files are missing: {', '.join(absent)}. Point it "

@@ -48,6 +48,7 @@ def read_log(paths: Iterable[Path]) -> pd.DataFrame:
         "before 07:00": rows["arrival"] < OPENS,
         "phantom call": fields["outcome"] == "PHANTOM",
         "type IN, which has its own agents": rows["type"] == "IN",
+        "type AA, which is undocumented": rows["type"] == "AA",
         "hung up without joining the queue": rows["hung_up"] & ~rows["queued"],
     }
     rows["fate"] = np.select(list(reasons.values()), list(reasons), KEPT)

@@ -19,14 +19,16 @@ from simverdict.studies.call_centre.inputs import (
 from simverdict.studies.call_centre.leakage import replay_twins
 from simverdict.studies.call_centre.model import Shift, by_caller, run_day
 from simverdict.studies.call_centre.protocol import (
+    FIRST_VALIDATION_ENDS,
     FITTING_ENDS,
-    LOG_FILES,
     MODELS,
     TOLERANCES,
+    log_files,
 )
 from simverdict.studies.call_centre.staffing import agents_on_shift, average_roster, infer_shifts
 from simverdict.studies.engine.files import Tables
 
+# Four pairs a day, in February and March alone, fix the leak's bias to about a second.
 _TWINS = 4
 _EDGES = np.arange(log.OPENS, log.CLOSES + 1, log.HOUR, dtype=float)
 _HOURS = (_EDGES[:-1] // log.HOUR).astype(int)
@@ -36,7 +38,7 @@ _CELL_NAMES = [f"{response} {hour}" for response, hour in _CELLS]
 
 def simulate(folder: Path, *, seed: int, replicates: int, part: int = 0, parts: int = 1) -> Tables:
     """Real and simulated totals by hour, for every ``parts``-th day from day number ``part``."""
-    rows = log.read_log(folder / name for name in LOG_FILES)
+    rows = log.read_log(log_files(folder))
     calls = log.kept_calls(rows)
     fitting = calls[calls["day"] <= FITTING_ENDS]
     crude, careful = CrudeInputs.fit(fitting), CarefulInputs.fit(fitting)
@@ -55,9 +57,8 @@ def simulate(folder: Path, *, seed: int, replicates: int, part: int = 0, parts: 
 
     real = [_real_hours(days[day], shifts[day], crude).assign(day=day) for day in days]
     tables = {"real": pd.concat(real), "simulated": pd.concat(simulated)}
-    traces = {
-        day: _trace(days[day], shifts[day]) for day in days if day > pd.Timestamp(FITTING_ENDS)
-    }
+    first, last = pd.Timestamp(FITTING_ENDS), pd.Timestamp(FIRST_VALIDATION_ENDS)
+    traces = {day: _trace(days[day], shifts[day]) for day in days if first < day <= last}
     tables["twins"] = replay_twins(careful, traces, seed, replicates=min(replicates, _TWINS))
     if part == 0:
         tables["rows"] = log.account(rows)

@@ -8,7 +8,13 @@ import pandas as pd
 
 from simverdict.stats.serial import lag_one, lag_one_error
 from simverdict.studies.call_centre.leakage import summarise_twins
-from simverdict.studies.call_centre.protocol import ALPHA, FITTING_ENDS, MODELS, TOLERANCES
+from simverdict.studies.call_centre.protocol import (
+    ALPHA,
+    FIRST_VALIDATION_ENDS,
+    FITTING_ENDS,
+    MODELS,
+    TOLERANCES,
+)
 from simverdict.studies.engine.files import Tables
 from simverdict.studies.engine.rates import select
 from simverdict.validation.api import validate
@@ -16,6 +22,8 @@ from simverdict.validation.results import ValidationResult
 
 _LOAD_EDGES = [0, 0.4, 0.55, 0.7, 0.85, 1, np.inf]
 _LOAD_NAMES = ["under 0.4", "0.4-0.55", "0.55-0.7", "0.7-0.85", "0.85-1", "1 and up"]
+# January; February and March; the later months; and the last two together.
+_PERIODS = ("fitting", "validation", "later", "pooled")
 _WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu"]
 
 
@@ -25,7 +33,13 @@ def summarise(outcomes: Tables) -> Tables:
     by_day = hours.groupby(["period", "model", "response", "week", "day"])
     days = by_day[["real", *replicates]].sum().div(by_day["calls"].sum(), axis=0)
     weeks = days.groupby(["period", "model", "response", "week"]).mean()
-    busy_hours = hours[(hours["period"] == "validation") & (hours["calls"] > 0)]
+    runs = {"day": days, "week": weeks}
+    if "later" in days.index:
+        after = days.drop("fitting").droplevel("period").sort_index()
+        pooled = {"day": after, "week": after.groupby(["model", "response", "week"]).mean()}
+        for unit, table in pooled.items():
+            runs[unit] = pd.concat([runs[unit], pd.concat({"pooled": table}, names=["period"])])
+    busy_hours = hours[(hours["period"] != "fitting") & (hours["calls"] > 0)]
     totals = busy_hours[replicates]
     busy_hours = busy_hours.assign(simulated=totals.mean(axis=1), std_error=totals.sem(axis=1))
     seed = int(outcomes["settings"]["seed"].iloc[0])
@@ -34,8 +48,8 @@ def summarise(outcomes: Tables) -> Tables:
         "call_centre_inputs": outcomes["inputs"],
         "call_centre_days": _day_table(days, by_day[["calls", "agents"]].sum()),
         "call_centre_weeks": _week_table(weeks),
-        "call_centre_verdicts": pd.DataFrame(_verdicts({"day": days, "week": weeks}, seed)),
-        "call_centre_breakdown": _breakdown(busy_hours),
+        "call_centre_verdicts": pd.DataFrame(_verdicts(runs, seed)),
+        "call_centre_breakdown": _breakdown(busy_hours, replicates, seed),
         "call_centre_worst_hours": _worst_hours(busy_hours),
         "call_centre_leakage": summarise_twins(outcomes["twins"]),
     }
@@ -50,7 +64,11 @@ def _hours(outcomes: Tables) -> pd.DataFrame:
     real = outcomes["real"].rename(columns={"total": "real"})
     hours = simulated.reset_index().merge(real, on=keys, validate="many_to_one")
     return hours.assign(
-        period=np.where(hours["day"] <= FITTING_ENDS, "fitting", "validation"),
+        period=np.select(
+            [hours["day"] <= FITTING_ENDS, hours["day"] <= FIRST_VALIDATION_ENDS],
+            ["fitting", "validation"],
+            "later",
+        ),
         week=hours["day"].dt.to_period("W-SAT").dt.start_time,
     )
 
@@ -66,11 +84,13 @@ def _day_table(days: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
 def _week_table(weeks: pd.DataFrame) -> pd.DataFrame:
     """The runs of the verdict with all replicates, so that anyone can repeat it without the log."""
     names = {replicate: f"replicate_{replicate}" for replicate in weeks.columns.drop("real")}
-    return weeks.loc["validation"].rename(columns=names).reset_index()
+    return weeks.drop("fitting").rename(columns=names).reset_index()
 
 
 def _verdicts(runs_by_unit: dict[str, pd.DataFrame], seed: int) -> Iterator[dict[str, object]]:
-    for period, unit, model in product(("fitting", "validation"), runs_by_unit, MODELS):
+    runs_by_unit = {unit: table.sort_index() for unit, table in runs_by_unit.items()}
+    periods = [period for period in _PERIODS if period in runs_by_unit["day"].index]
+    for period, unit, model in product(periods, runs_by_unit, MODELS):
         runs = {name: runs_by_unit[unit].loc[period, model, name] for name in TOLERANCES}
         result = validate(
             {name: table["real"] for name, table in runs.items()},
@@ -92,6 +112,7 @@ def _verdict(result: ValidationResult, runs: pd.DataFrame) -> dict[str, object]:
     assert result.spread is not None
     return {
         "runs": result.n_runs,
+        "effective_runs": result.effective_runs,
         "replicates": result.n_replicates,
         "real": result.real_mean,
         "simulated": result.simulated_mean,
@@ -112,7 +133,7 @@ def _verdict(result: ValidationResult, runs: pd.DataFrame) -> dict[str, object]:
     }
 
 
-def _breakdown(hours: pd.DataFrame) -> pd.DataFrame:
+def _breakdown(hours: pd.DataFrame, replicates: list[int], seed: int) -> pd.DataFrame:
     # An hour without agents has an infinite load.
     load = (hours["offered_load"] / hours["agents"]).clip(upper=1)
     groupings = {
@@ -120,8 +141,44 @@ def _breakdown(hours: pd.DataFrame) -> pd.DataFrame:
         "load": pd.cut(load, _LOAD_EDGES, labels=_LOAD_NAMES, right=False),
         "weekday": hours["day"].dt.day_name().str[:3].astype(pd.CategoricalDtype(_WEEKDAYS)),
     }
-    tables = {by: ratios_by_group(hours.assign(group=group)) for by, group in groupings.items()}
-    return pd.concat(tables, names=["by"]).reset_index()
+    rows = []
+    for by, group in groupings.items():
+        cells = hours.assign(group=group).groupby(
+            ["model", "response", "group", "week", "day"], observed=True
+        )
+        totals = cells[["calls", "real", *replicates]].sum()
+        for (model, response), table in totals.groupby(["model", "response"]):
+            labels = {"by": by, "model": model, "response": response}
+            rows += [labels | row for row in _segments(table, TOLERANCES[str(response)], seed)]
+    return pd.DataFrame(rows)
+
+
+def _segments(totals: pd.DataFrame, tolerance: float, seed: int) -> Iterator[dict[str, object]]:
+    """A row is one day's calls in one group, and its response their mean. Weeks are the blocks."""
+    means = totals.drop(columns="calls").div(totals["calls"], axis=0)
+    groups = totals.index.get_level_values("group").astype(str)
+    result = validate(
+        means["real"].to_numpy(),
+        means.drop(columns="real").to_numpy(),
+        by=groups,
+        blocks=totals.index.get_level_values("week"),
+        alpha=ALPHA,
+        tolerance=tolerance,
+        rng=seed,
+    )
+    for group, segment in result.responses.items():
+        yield {
+            "group": group,
+            "calls": totals["calls"][groups == group].sum(),
+            "weeks": segment.n_runs,
+            "real": segment.real_mean,
+            "simulated": segment.simulated_mean,
+            "bias": segment.bias.estimate,
+            "low": segment.bias.low,
+            "high": segment.bias.high,
+            "tolerance_verdict": segment.tolerance_verdict,
+            "pvalue": segment.pvalue,
+        }
 
 
 def _worst_hours(hours: pd.DataFrame) -> pd.DataFrame:
@@ -132,20 +189,3 @@ def _worst_hours(hours: pd.DataFrame) -> pd.DataFrame:
     error = worst["std_error"] / worst["calls"]
     table = worst[["day", "hour", "calls", "agents", "mean_service"]]
     return table.join(means).assign(std_error=error)
-
-
-def ratios_by_group(hours: pd.DataFrame) -> pd.DataFrame:
-    """Responses per call, and a standard error of real minus simulated that takes weeks as runs.
-
-    It is the linearised error of a ratio, and includes the replicates' Monte Carlo error.
-    """
-    keys = ["model", "response", "group"]
-    weeks = hours.groupby([*keys, "week"], observed=True)[["calls", "real", "simulated"]].sum()
-    totals = weeks.groupby(keys, observed=True).sum()
-    table = totals[["real", "simulated"]].div(totals["calls"], axis=0)
-    bias = table["real"] - table["simulated"]
-    residuals = weeks["real"] - weeks["simulated"] - weeks["calls"].mul(bias)
-    squares = (residuals**2).groupby(keys, observed=True)
-    count = squares.size()
-    error = np.sqrt(squares.sum() * count / (count - 1).where(count > 1)) / totals["calls"]
-    return table.assign(calls=totals["calls"], weeks=count, bias=bias, std_error=error)
