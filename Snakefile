@@ -24,6 +24,7 @@ include: "workflow/rules/kim.smk"
 include: "workflow/rules/comparison.smk"
 include: "workflow/rules/exact_test.smk"
 include: "workflow/rules/single_run.smk"
+include: "workflow/rules/robustness.smk"
 include: "workflow/rules/call_centre.smk"
 
 

@@ -9,6 +9,7 @@ study_replications:
   generators: 2000
   exact_test: 10000
   single_run: 2000
+  robustness: 4000
 shards: 2
 max_shard_size: 2500
 output: "."

@@ -10,6 +10,7 @@ NOTEBOOK_TABLES = {
     "kim": [*rules.summarise_kim.output, *COMPARISON],
     "discrepancies": [*rules.summarise_generators.output, *COMPARISON],
     "exact_test": rules.summarise_exact_test.output,
+    "robustness": rules.summarise_robustness.output,
     "single_run": rules.summarise_single_run.output,
     "summary": [*COMPARISON, *rules.summarise_exact_test.output, *rules.summarise_single_run.output],
     "call_centre": BANK_TABLES,
