@@ -27,6 +27,8 @@ from simverdict.cli.reading import series_from
 
 app = typer.Typer()
 
+_Threshold = Annotated[float, option(ANALYSIS, "T", "A value equal to it does not exceed it.")]
+
 
 def _command(example: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
     register = app.command(cls=GroupedHelp, epilog=f"Example: simverdict {example}")
@@ -68,7 +70,7 @@ def exceedance(
     *,
     data: SeriesOptions,
     by: By = None,
-    threshold: Annotated[float, option(ANALYSIS, "T", "A value equal to it does not exceed it.")],
+    threshold: _Threshold,
     at_least: AtLeast = False,
     target: Annotated[
         float | None,
@@ -129,12 +131,10 @@ def quantile(
 
     The values are one long run. Several replications get an interval across them.
     """
-    from simverdict.intervals.quantile import quantile_interval
-
     settings = estimate.settings()
     with job(output, data.files) as work:
         series = _read(work, data, formats, by, estimate.times)
-        work.result = quantile_interval(series, quantile, half_width=half_width, **settings)
+        work.result = sv.quantile_interval(series, quantile, half_width=half_width, **settings)
 
 
 @_command("curve waits.csv --column wait --threshold 5 --threshold 10")
@@ -194,14 +194,71 @@ def compare(
 
     The intervals of all the differences hold together.
     """
-    from simverdict.intervals.comparison import compare
-
     settings: Settings = estimate.settings() | {"threshold": threshold, "at_least": at_least}
     with job(output, data.files) as work:
         scenarios = _read(work, data, formats, by, estimate.times)
-        work.result = compare(
+        work.result = sv.compare(
             scenarios, baseline=baseline, paired=paired, method=method, **settings
         )
+
+
+@_command("chart waits.csv --column wait --threshold 10 --subgroup-size 500 --baseline 50")
+def chart(
+    *,
+    data: SeriesOptions,
+    threshold: _Threshold,
+    at_least: AtLeast = False,
+    subgroup_size: Annotated[int, option(ANALYSIS, "N", "The values in each point of the chart.")],
+    baseline: Annotated[
+        int, option(ANALYSIS, "N", "The first N subgroups set the limits; the rest are judged.")
+    ],
+    false_alarm_rate: Annotated[
+        float, option(ANALYSIS, "RATE", "For each limit. Default: 0.005.")
+    ] = 0.005,
+    method: Annotated[
+        str, option(ANALYSIS, "NAME", "auto (default) or binary_bootstrap.")
+    ] = "auto",
+    warmup: Annotated[int, option(ANALYSIS, "N", "Values to leave out before the baseline.")] = 0,
+    n_resamples: Annotated[int | None, option(ANALYSIS, "N", "For the bootstrap.")] = None,
+    output: OutputOptions,
+    fail_on_signal: Annotated[
+        bool, flag(OUTPUT, "--fail-on-signal", "Exit with 1 if a subgroup is beyond a limit.")
+    ] = False,
+    formats: FormatOptions,
+) -> None:
+    """Watch the share of values above a threshold.
+
+    The control limits allow for correlation between successive values.
+    """
+    from simverdict.intervals.chart import p_chart
+
+    settings: Settings = {"at_least": at_least, "method": method, "n_resamples": n_resamples}
+    settings |= {"subgroup_size": subgroup_size, "false_alarm_rate": false_alarm_rate}
+    with job(output, data.files) as work:
+        values = _read(work, data, formats, None, None).values
+        end = _baseline_end(len(values), warmup, baseline, subgroup_size)
+        monitor = values[end:] if len(values) > end else None
+        work.result = found = p_chart(
+            values[:end], threshold, monitor=monitor, warmup=warmup, rng=work.rng, **settings
+        )
+    if fail_on_signal and found.signals:
+        sys.exit(GATE_FAILED)
+
+
+def _baseline_end(count: int, warmup: int, subgroups: int, size: int) -> int:
+    from simverdict._checks import check_count
+
+    check_count("subgroup_size", size, minimum=2)
+    end = check_count("warmup", warmup, minimum=0) + check_count("baseline", subgroups) * size
+    if end > count:
+        meant = f" For {subgroups:,} values, give --baseline {subgroups // size}."
+        raise InputError(
+            f"--baseline counts subgroups, and the data hold {max(count - warmup, 0) // size:,} of "
+            f"{size:,} values, not {subgroups:,}.{meant * (size < subgroups <= count)}",
+            code="too_few_values",
+            option="baseline",
+        )
+    return end
 
 
 def _read(

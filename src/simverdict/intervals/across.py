@@ -15,11 +15,11 @@ from scipy.special import stdtrit
 
 from simverdict._messages import Caution
 from simverdict._types import FloatArray
+from simverdict.intervals.data.gathering import Replications
 from simverdict.intervals.inputs import extremes
 from simverdict.intervals.limits import binomial_limits
 from simverdict.intervals.precision.ranks import QuantileLimits, Worth, quantile_limits
 from simverdict.intervals.question import Question
-from simverdict.intervals.samples import Replications
 from simverdict.stats.skewed_mean import mean_bounds
 
 METHODS = ("auto", "t")

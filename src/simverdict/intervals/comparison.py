@@ -10,8 +10,10 @@ from simverdict._messages import Caution, InputError
 from simverdict._result import Result
 from simverdict._spelling import named, option
 from simverdict.intervals.across import METHODS, Outcomes, outcomes_of
-from simverdict.intervals.clocks import Time
-from simverdict.intervals.cuts import Warmup, cut_run
+from simverdict.intervals.data.clocks import Time
+from simverdict.intervals.data.cuts import Warmup, cut_run
+from simverdict.intervals.data.gathering import gather
+from simverdict.intervals.data.logs import ReadSeries
 from simverdict.intervals.differences import (
     Difference,
     Scenario,
@@ -19,11 +21,9 @@ from simverdict.intervals.differences import (
     paired_difference,
     unpaired_difference,
 )
-from simverdict.intervals.logs import ReadSeries
 from simverdict.intervals.methods import Procedure, check_level
 from simverdict.intervals.question import Question, check_flag, check_question
 from simverdict.intervals.replications import Results
-from simverdict.intervals.samples import gather
 from simverdict.intervals.single_run import run_interval
 from simverdict.intervals.table import for_each, joint_origin, labelled
 

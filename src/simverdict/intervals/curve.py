@@ -12,10 +12,11 @@ from simverdict._spelling import named
 from simverdict._types import FloatArray
 from simverdict.intervals.across import outcomes_of
 from simverdict.intervals.auto import auto_limits
-from simverdict.intervals.clocks import Time
-from simverdict.intervals.cuts import Warmup, cut_run
+from simverdict.intervals.data.clocks import Time
+from simverdict.intervals.data.cuts import Warmup, cut_run
+from simverdict.intervals.data.gathering import Replications, gather
+from simverdict.intervals.data.logs import ReadSeries
 from simverdict.intervals.diagnostics import DRIFT, is_too_short
-from simverdict.intervals.logs import ReadSeries
 from simverdict.intervals.methods import check_level
 from simverdict.intervals.precision.cycles import measure_precision
 from simverdict.intervals.precision.drift import drifts
@@ -23,7 +24,6 @@ from simverdict.intervals.precision.ranks import value_at
 from simverdict.intervals.precision.sample import Sample
 from simverdict.intervals.question import Question, check_flag
 from simverdict.intervals.results import ExceedanceCurve
-from simverdict.intervals.samples import Replications, gather
 from simverdict.intervals.single_run import run_fields
 from simverdict.intervals.table import IntervalTable, tabulate
 

@@ -63,7 +63,7 @@ def diagnose(
     if too_wide and not short:
         warnings.append(_too_wide(signal, target, half_width, needed))
     if procedure.n_resamples and runs_depend(signal, precision):
-        warnings.append(_dependent_runs())
+        warnings.append(dependent_stretches())
     elif procedure.method != "auto" and not short and half_width < _NARROW * reach:
         warnings.append(_too_narrow())
     return Diagnosis(target, needed, (*warnings, DRIFT) if drifting else tuple(warnings))
@@ -157,11 +157,11 @@ def _scaled_length(signal: Signal, ratio: float) -> int:
     return max(round(min(len(signal) * min(ratio, 1e9) ** 2, 1e18)), 1)
 
 
-def _dependent_runs() -> Caution:
+def dependent_stretches() -> Caution:
     return Caution(
         (
             "The lengths of successive stretches are dependent, and this bootstrap assumes not, "
-            f"so the interval may be too narrow or too wide. Use {option('method', 'auto')}, "
+            f"so its limits may be too close or too far apart. Use {option('method', 'auto')}, "
             "which allows for it."
         ),
         code=("dependent_stretches"),

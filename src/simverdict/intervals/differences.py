@@ -53,6 +53,15 @@ def pair_up(
     keys = [set(scenario.keys or ()) for scenario in scenarios.values()]
     if not (asked or (asked is None and set.intersection(*keys))):
         return None, ()
+    remarks: tuple[Caution, ...] = ()
+    if all(keys) and len(set.union(*keys)) == sum(map(len, keys)):
+        # Such keys are usually the numbers of a table's rows.
+        scenarios = {name: each._replace(keys=None) for name, each in scenarios.items()}
+        text = (
+            "The scenarios have no replication's key in common, so they were paired in the order "
+            "given. Check that this is the order of their seeds."
+        )
+        remarks = (Caution(text, code="paired_by_position", option="paired"),)
     if (obstacle := _obstacle(scenarios)) and asked:
         raise InputError(
             f"The replications cannot be paired, because {obstacle}. Give every scenario the same "
@@ -61,12 +70,13 @@ def pair_up(
             option="paired",
         )
     if obstacle:
-        text = f"The replications were not paired, because {obstacle}. To pair them, give every "
-        return None, (
-            Caution(f"{text}scenario the same ones.", code="not_paired", option="paired"),
+        text = (
+            f"The replications were not paired, because {obstacle}. To pair them, give every "
+            "scenario the same ones."
         )
-    order = next(iter(scenarios.values())).keys if all(keys) else None
-    return {name: _in_order(scenario, order) for name, scenario in scenarios.items()}, ()
+        return None, (Caution(text, code="not_paired", option="paired"),)
+    order = next((each.keys for each in scenarios.values() if each.keys), None)
+    return {name: _in_order(scenario, order) for name, scenario in scenarios.items()}, remarks
 
 
 def paired_difference(

@@ -11,7 +11,7 @@ from simverdict._messages import InputError
 from simverdict._result import Result
 from simverdict._spelling import named
 from simverdict.intervals.across import METHODS
-from simverdict.intervals.logs import ReadSeries
+from simverdict.intervals.data.logs import ReadSeries
 from simverdict.intervals.replications import ReplicationInterval, replication_interval
 from simverdict.intervals.table import IntervalTable, tabulate
 

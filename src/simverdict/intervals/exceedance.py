@@ -4,8 +4,8 @@ from numpy.typing import ArrayLike
 
 from simverdict._checks import check_number
 from simverdict._types import Seed
-from simverdict.intervals.clocks import Time
-from simverdict.intervals.cuts import Warmup, cut_run
+from simverdict.intervals.data.clocks import Time
+from simverdict.intervals.data.cuts import Warmup, cut_run
 from simverdict.intervals.dispatch import for_any_series
 from simverdict.intervals.methods import (
     EXCEEDANCE_METHODS,

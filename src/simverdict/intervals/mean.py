@@ -3,8 +3,8 @@
 from numpy.typing import ArrayLike
 
 from simverdict._types import Seed
-from simverdict.intervals.clocks import Time
-from simverdict.intervals.cuts import Warmup, cut_run
+from simverdict.intervals.data.clocks import Time
+from simverdict.intervals.data.cuts import Warmup, cut_run
 from simverdict.intervals.dispatch import for_any_series
 from simverdict.intervals.methods import (
     MEAN_METHODS,

@@ -86,13 +86,8 @@ def check_procedure(
     if n_resamples is not None:
         resamples = check_count("n_resamples", n_resamples, maximum=MAX_RESAMPLES)
     if method not in _BOOTSTRAPS:
-        unused = Caution(
-            f"{named('n_resamples')} had no effect, because the {method} method draws nothing. "
-            "Leave it out, or choose a bootstrap.",
-            code="unused_option",
-            option="n_resamples",
-        )
-        return Procedure(method, level, count, None, () if resamples is None else (unused,))
+        unused = () if resamples is None else (unused_resamples(method),)
+        return Procedure(method, level, count, None, unused)
     least = minimal_resamples(1 - level, two_sided=True)
     if resamples is not None and resamples < least:
         raise InputError(
@@ -102,6 +97,15 @@ def check_procedure(
             option="n_resamples",
         )
     return Procedure(method, level, None, resamples or max(_KIMS_RESAMPLES, least))
+
+
+def unused_resamples(method: str) -> Caution:
+    return Caution(
+        f"{named('n_resamples')} had no effect, because the {method} method draws nothing. "
+        "Leave it out, or choose a bootstrap.",
+        code="unused_option",
+        option="n_resamples",
+    )
 
 
 def find_limits(

@@ -3,8 +3,8 @@
 from numpy.typing import ArrayLike
 
 from simverdict._checks import check_probability
-from simverdict.intervals.clocks import Time
-from simverdict.intervals.cuts import Warmup, cut_run
+from simverdict.intervals.data.clocks import Time
+from simverdict.intervals.data.cuts import Warmup, cut_run
 from simverdict.intervals.dispatch import for_any_series
 from simverdict.intervals.methods import Procedure, check_level
 from simverdict.intervals.question import Question

@@ -14,15 +14,15 @@ from simverdict._result import Result
 from simverdict._spelling import option
 from simverdict._types import FloatArray
 from simverdict.intervals.across import METHODS, outcomes_of, pooled_quantile, same_results
-from simverdict.intervals.clocks import Time
-from simverdict.intervals.cuts import Warmup
+from simverdict.intervals.data.clocks import Time
+from simverdict.intervals.data.cuts import Warmup
+from simverdict.intervals.data.gathering import Replications, gather
+from simverdict.intervals.data.logs import ReadSeries
 from simverdict.intervals.diagnostics import open_limit, rounded_length
 from simverdict.intervals.limits import Verdict, judge
-from simverdict.intervals.logs import ReadSeries
 from simverdict.intervals.methods import check_level
 from simverdict.intervals.precision.ranks import LEAST_IN_TAIL, QuantileLimits, sample_quantile
 from simverdict.intervals.question import check_question, needs_threshold
-from simverdict.intervals.samples import Replications, gather
 from simverdict.intervals.table import IntervalTable, tabulate
 
 if TYPE_CHECKING:
@@ -171,7 +171,7 @@ def replication_interval(
     >>> round(interval.low, 2), round(interval.estimate, 2), round(interval.high, 2)
     (1.83, 3.15, 5.56)
     >>> round(replication_interval(waits, method="t").high, 2)
-    4.46
+    4.47
     """
     if isinstance(results, Mapping) and any(isinstance(x, ReadSeries) for x in results.values()):
         options = {name: value for name, value in locals().items() if name != "results"}

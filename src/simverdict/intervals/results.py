@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 from simverdict._messages import Caution
 from simverdict._result import Result
 from simverdict._types import FloatArray
-from simverdict.intervals.cuts import Run
+from simverdict.intervals.data.cuts import Run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

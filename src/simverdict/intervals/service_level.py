@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 
 from simverdict._checks import check_probability
 from simverdict._types import Seed
-from simverdict.intervals.clocks import Time
-from simverdict.intervals.cuts import Warmup
+from simverdict.intervals.data.clocks import Time
+from simverdict.intervals.data.cuts import Warmup
 from simverdict.intervals.dispatch import for_any_series
 from simverdict.intervals.exceedance import exceedance
 from simverdict.intervals.limits import judge

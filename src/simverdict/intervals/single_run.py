@@ -6,7 +6,7 @@ from typing import Any
 
 from simverdict._checks import as_generator, check_positive
 from simverdict._types import Seed
-from simverdict.intervals.cuts import Run
+from simverdict.intervals.data.cuts import Run
 from simverdict.intervals.diagnostics import diagnose, diagnose_quantile, is_too_short
 from simverdict.intervals.methods import Procedure, find_limits
 from simverdict.intervals.precision.cycles import has_few_cycles, measure_precision

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from simverdict._messages import Caution, InputError
 from simverdict._origin import Origin
 from simverdict._result import Result
-from simverdict.intervals.logs import ReadSeries
+from simverdict.intervals.data.logs import ReadSeries
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,7 +7,7 @@ from simverdict._checks import check_choice
 from simverdict._messages import InputError
 from simverdict._types import FloatArray
 from simverdict._wording import percent
-from simverdict.intervals.cuts import common_slots
+from simverdict.intervals.data.cuts import common_slots
 from simverdict.intervals.replications import ReplicationInterval
 from simverdict.reporting.canvas import canvas, legend_above
 from simverdict.reporting.single_run.phrases import capital, subject

@@ -6,7 +6,7 @@ import pandas as pd
 from simverdict.intervals.curve import BANDS, exceedance_curve
 from simverdict.intervals.exceedance import exceedance
 from simverdict.intervals.mean import mean_interval
-from simverdict.intervals.cuts import Warmup
+from simverdict.intervals.data.cuts import Warmup
 from simverdict.queues import theory
 from simverdict.queues.simulate import waiting_times
 from simverdict.studies.engine.blocks import Block

@@ -43,7 +43,7 @@ def summarise(outcomes: Tables) -> Tables:
 def _about_intervals(found: pd.DataFrame) -> dict[str, float]:
     """Every share has a binomial error; ``std_error`` is that of the coverage."""
     missed = found["too_low"] | found["too_high"]
-    width, width_error = _quantile(found["width"], 0.5)
+    width, width_error = quantile_with_error(found["width"], 0.5)
     shares = found[["too_low", "too_high", "warned", "drift", "dependent_runs"]].mean()
     return {
         "replications": len(found),
@@ -63,7 +63,7 @@ def _about_runs(found: pd.DataFrame) -> dict[str, float]:
     proportional to the first, and the effective sample size inversely so.
     """
     errors = found["error"].astype(float)
-    ideal, ideal_error = _quantile(2 * errors.abs(), LEVEL)
+    ideal, ideal_error = quantile_with_error(2 * errors.abs(), LEVEL)
     return {
         "cycles": found["cycles"].astype(float).mean(),
         "ideal_width": ideal,
@@ -72,7 +72,7 @@ def _about_runs(found: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def _quantile(values: pd.Series, share: float) -> tuple[float, float]:
+def quantile_with_error(values: pd.Series, share: float) -> tuple[float, float]:
     """A quantile, and its error from the order statistics two binomial errors to either side."""
     reach = 2 * binomial_error(share, len(values))
     places = np.clip([share - reach, share, share + reach], 0, 1)

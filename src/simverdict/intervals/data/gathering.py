@@ -10,10 +10,10 @@ import numpy as np
 from simverdict._messages import Caution, InputError
 from simverdict._spelling import named, option
 from simverdict._types import FloatArray
-from simverdict.intervals.clocks import Time
-from simverdict.intervals.cuts import Warmup, common_slots, cut_logs
+from simverdict.intervals.data.clocks import Time
+from simverdict.intervals.data.cuts import Warmup, common_slots, cut_logs
+from simverdict.intervals.data.logs import Kept, Log, ReadSeries, check_log, logs_of
 from simverdict.intervals.inputs import MIN_VALUES, Values, check_series
-from simverdict.intervals.logs import Kept, Log, ReadSeries, check_log, logs_of
 from simverdict.intervals.precision.sample import Sample
 from simverdict.intervals.precision.signal import exceeds
 from simverdict.intervals.precision.warmup import SLOTS, share_a_transient
@@ -129,8 +129,7 @@ def _keyed(results: Any) -> tuple[tuple[Hashable, ...] | None, Any]:
             )
         results = results.iloc[:, 0]
     if pandas and isinstance(results, pandas.Series):
-        is_keyed = results.index.is_unique and not isinstance(results.index, pandas.RangeIndex)
-        return tuple(results.index) if is_keyed else None, results.to_numpy()
+        return tuple(results.index) if results.index.is_unique else None, results.to_numpy()
     if isinstance(results, Mapping):
         return tuple(results), list(results.values())
     if isinstance(results, np.ndarray) and results.ndim:
@@ -160,6 +159,8 @@ def _checked_numbers(numbers: Any, keys: tuple[Hashable, ...] | None) -> Values:
     try:
         return check_series(numbers, least=2).values
     except InputError:
+        if np.ma.is_masked(numbers):
+            raise
         for label, number in zip(keys or range(len(numbers)), numbers, strict=True):
             if isinstance(number, float | np.floating) and not np.isfinite(number):
                 raise InputError(

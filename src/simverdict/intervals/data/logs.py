@@ -12,7 +12,7 @@ from simverdict._origin import Origin
 from simverdict._spelling import named, option
 from simverdict._types import FloatArray
 from simverdict._wording import verbatim
-from simverdict.intervals.clocks import Clock, Time, check_clock
+from simverdict.intervals.data.clocks import Clock, Time, check_clock
 from simverdict.intervals.inputs import Values, check_series
 from simverdict.intervals.precision.sample import Sample
 
@@ -138,6 +138,16 @@ def check_log(
             option="times",
         )
     return Log(values, warnings, checked, end)
+
+
+def one_log(series: object, times: object, end_time: Time | None, *, least: int) -> Log:
+    """As :func:`check_log`, also for what the reader found if that is one run."""
+    if not isinstance(series, ReadSeries):
+        return check_log(series, times, end_time, least=least)
+    if len(series.replications) > 1:
+        raise InputError(series._not_one_run(), code="several_replications", option="where")
+    (log,) = logs_of(series, times, end_time, least).values()
+    return log
 
 
 def logs_of(series: ReadSeries, times: object, end_time: Time | None, least: int) -> dict[str, Log]:

@@ -10,9 +10,9 @@ from simverdict._messages import Caution, InputError
 from simverdict._spelling import named, option
 from simverdict._types import FloatArray
 from simverdict._wording import counted, percent, verbatim
-from simverdict.intervals.clocks import Time
+from simverdict.intervals.data.clocks import Time
+from simverdict.intervals.data.logs import Kept, Log, one_log
 from simverdict.intervals.inputs import MIN_VALUES, extremes
-from simverdict.intervals.logs import Kept, Log, ReadSeries, check_log, logs_of
 from simverdict.intervals.precision import warmup as rules
 
 Warmup: TypeAlias = int | Literal["auto", "mser5"]
@@ -38,12 +38,7 @@ def cut_run(
     end_time: Time | None = None,
 ) -> Run:
     """Check one run, and cut its warm-up."""
-    if not isinstance(series, ReadSeries):
-        log = check_log(series, times, end_time, least=MIN_VALUES)
-    elif len(series.replications) > 1:
-        raise InputError(series._not_one_run(), code="several_replications", option="where")
-    else:
-        (log,) = logs_of(series, times, end_time, MIN_VALUES).values()
+    log = one_log(series, times, end_time, least=MIN_VALUES)
     (kept,), warnings = cut_logs([log], warmup, warmup_time, least=MIN_VALUES)
     return Run(log, kept, log.warnings + warnings)
 

@@ -1,0 +1,1 @@
+"""Warm-up, replications, quantiles, time averages, scenarios and the chart, on known answers."""

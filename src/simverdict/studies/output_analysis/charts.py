@@ -1,0 +1,102 @@
+"""Control limits from many baselines, judged against the subgroups of all the other baselines."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from simverdict._types import FloatArray
+from simverdict.intervals.chart import p_chart
+from simverdict.intervals.chart_limits import window_counts
+from simverdict.studies.engine.blocks import Block
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.rates import Row
+from simverdict.studies.output_analysis.design import (
+    BASELINE_SUBGROUPS,
+    CHARTS,
+    FALSE_ALARM_RATE,
+    SUBGROUP_SIZE,
+)
+from simverdict.studies.single_run.processes import HELD_OUT
+
+# Resampling is slow, and held-out cases need less precision.
+_BOOTSTRAP_EVERY, _HELD_OUT_EVERY = 25, 2
+# The mean range of two standard normal values.
+_D2 = 2 / math.sqrt(math.pi)
+
+
+def simulate(block: Block) -> Tables:
+    """Each baseline's limits as counts, and how often the block's windows hold each count."""
+    limits, windows = [], []
+    for name, (group, model) in CHARTS.items():
+        rng, resampling = block.rng("chart", name), block.rng("chart", name, "bootstrap")
+        labels, seen = {"process": name, "block": block.first}, np.zeros(SUBGROUP_SIZE + 1)
+        for trial in range(0, block.size, _HELD_OUT_EVERY if group == HELD_OUT else 1):
+            values = model.draw(rng, BASELINE_SUBGROUPS * SUBGROUP_SIZE)
+            seen += window_counts(values > model.threshold, SUBGROUP_SIZE)
+            due = resampling if trial % _BOOTSTRAP_EVERY == 0 else None
+            for method, lower, upper in _limits(values, model.threshold, due):
+                least = max(math.ceil(round(lower * SUBGROUP_SIZE, 6)), 0)
+                most = min(math.floor(round(upper * SUBGROUP_SIZE, 6)), SUBGROUP_SIZE)
+                limits.append(labels | {"method": method, "least": least, "most": most})
+        windows.append(
+            pd.DataFrame(labels | {"count": range(len(seen)), "share": seen / seen.sum()})
+        )
+    return {"chart_limits": pd.DataFrame(limits), "chart_windows": pd.concat(windows)}
+
+
+def _limits(
+    values: FloatArray, threshold: float, rng: np.random.Generator | None
+) -> Iterator[tuple[str, float, float]]:
+    chart = p_chart(values, threshold, subgroup_size=SUBGROUP_SIZE)
+    yield "auto", chart.lower, chart.upper
+    z = -float(ndtri(FALSE_ALARM_RATE))
+    reach = z * math.sqrt(chart.centre * (1 - chart.centre) / SUBGROUP_SIZE)
+    yield "binomial", chart.centre - reach, chart.centre + reach
+    # With subgroups of one size, Laney's limits are those of the mean moving range.
+    reach = z * float(np.abs(np.diff(chart.baseline_shares)).mean()) / _D2
+    yield "Laney", chart.centre - reach, chart.centre + reach
+    if rng is not None:
+        chart = p_chart(
+            values, threshold, subgroup_size=SUBGROUP_SIZE, method="binary_bootstrap", rng=rng
+        )
+        yield "binary bootstrap", chart.lower, chart.upper
+
+
+def summarise(outcomes: Tables) -> pd.DataFrame:
+    """False alarms beyond each limit, and the upper limit over the true one."""
+    rows = []
+    for name, windows in outcomes["chart_windows"].groupby("process", sort=False):
+        shares = windows.pivot(index="block", columns="count", values="share")
+        limits = outcomes["chart_limits"].query("process == @name")
+        for method, found in limits.groupby("method", sort=False):
+            labels = {"group": CHARTS[name][0], "process": name, "method": method}
+            rows.append(labels | {"replications": len(found)} | _judged(found, shares))
+    return pd.DataFrame(rows)
+
+
+def _judged(limits: pd.DataFrame, shares: pd.DataFrame) -> Row:
+    """Limits and windows both vary by block, and a block's influence is the sum of the two."""
+    at_most = shares.to_numpy().cumsum(axis=1)
+    below = at_most - shares.to_numpy()
+    by_block = [(own["least"], own["most"]) for _, own in limits.groupby("block")]
+    # Entry (i, j) is the rate at which block j's windows pass block i's limits.
+    pairs = {
+        "below": np.array([below[:, least].mean(axis=1) for least, _ in by_block]),
+        "above": np.array([1 - at_most[:, most].mean(axis=1) for _, most in by_block]),
+    }
+    row: Row = {}
+    blocks = len(by_block)
+    for side, rates in pairs.items():
+        np.fill_diagonal(rates, np.nan if blocks > 1 else rates[0, 0])
+        influence = np.nanmean(rates, axis=0) + np.nanmean(rates, axis=1)
+        row |= {side: np.nanmean(rates), f"{side}_error": pd.Series(influence).sem()}
+    true_limit = np.searchsorted(at_most.mean(axis=0), 1 - FALSE_ALARM_RATE)
+    ratios = limits["most"] / true_limit
+    return row | {
+        "true_upper": true_limit / SUBGROUP_SIZE,
+        "upper_ratio": ratios.mean(),
+        "upper_ratio_error": ratios.sem(),
+    }

@@ -1,0 +1,145 @@
+"""One row for each interval or chart, from the functions that users call."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simverdict.intervals.comparison import compare
+from simverdict.intervals.data.cuts import Warmup
+from simverdict.intervals.exceedance import exceedance
+from simverdict.intervals.mean import mean_interval
+from simverdict.intervals.quantile import quantile_interval
+from simverdict.intervals.replications import ReplicationInterval, replication_interval
+from simverdict.intervals.results import Interval
+from simverdict.queues import theory
+from simverdict.studies.engine.blocks import Block
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.rates import Row
+from simverdict.studies.output_analysis import charts, design, models
+from simverdict.studies.single_run.processes import HELD_OUT
+
+# To save time, held-out cases run on every second replication, and rivals on every fifth.
+_HELD_OUT_EVERY, _RIVALS_EVERY = 2, 5
+_RULES: tuple[Warmup, ...] = (0, "mser5", "auto")
+
+
+def simulate(block: Block) -> Tables:
+    """The outcomes of each part of the study."""
+    parts = {
+        "warmup": _warmups,
+        "replications": _replications,
+        "quantiles": _quantiles,
+        "time_averages": _time_averages,
+        "differences": _differences,
+    }
+    return {
+        **{name: pd.DataFrame(part(block)) for name, part in parts.items()},
+        **charts.simulate(block),
+    }
+
+
+def _trials(block: Block, group: str) -> range:
+    return range(0, block.size, _HELD_OUT_EVERY if group == HELD_OUT else 1)
+
+
+def _outcome(found: Interval | ReplicationInterval, truth: float) -> Row:
+    return {
+        "covered": found.low <= truth <= found.high,
+        "warned": bool(found.warnings),
+        "width": found.high - found.low,
+        "error": found.estimate - truth,
+    }
+
+
+def _warmups(block: Block) -> Iterator[Row]:
+    for start, (count, length) in product(design.STARTS, design.WARMUP_LAYOUTS):
+        rng = block.rng("warm-up", start.name, count)
+        for trial in _trials(block, start.group):
+            runs = [start.draw(rng, length) for _ in range(count)]
+            for rule in _RULES if trial % _RIVALS_EVERY == 0 else _RULES[-1:]:
+                options: dict[str, Any] = {"warmup": rule, "confidence_level": design.WARMUP_LEVEL}
+                found = (
+                    replication_interval(runs, **options)
+                    if count > 1
+                    else mean_interval(runs[0], **options)
+                )
+                labels = {"group": start.group, "start": start.name, "runs": count}
+                labels |= {"rule": rule or "none", "cut": found.warmup / length}
+                yield labels | _outcome(found, start.mean)
+
+
+def _replications(block: Block) -> Iterator[Row]:
+    for results, count in product(design.RESULTS, design.REPLICATION_COUNTS):
+        rng = block.rng("replications", results.name, count)
+        for _ in _trials(block, results.group):
+            each = results.draw(rng, count)
+            for method in ("t", "auto"):
+                labels = {"group": results.group, "results": results.name, "runs": count}
+                found = replication_interval(each, method=method)
+                yield labels | {"method": method} | _outcome(found, results.mean)
+
+
+def _quantiles(block: Block) -> Iterator[Row]:
+    for run in design.RUNS:
+        rng = block.rng("quantiles", run.name, run.length)
+        labels = {"group": run.group, "process": run.name, "runs": run.runs, "n": run.length}
+        for _ in _trials(block, run.group):
+            series = [run.draw(rng, run.length) for _ in range(run.runs)]
+            for quantile in design.QUANTILES:
+                found = (
+                    replication_interval(series, quantile=quantile)
+                    if run.runs > 1
+                    else quantile_interval(series[0], quantile)
+                )
+                yield labels | {"quantile": quantile} | _outcome(found, run.quantile(quantile))
+
+
+def _time_averages(block: Block) -> Iterator[Row]:
+    for log in design.LOGS:
+        rng = block.rng("time averages", log.name, log.runs)
+        for _ in range(block.size):
+            states, times = zip(*(log.draw(rng) for _ in range(log.runs)), strict=True)
+            mean: Interval | ReplicationInterval
+            share: Interval | ReplicationInterval
+            if log.runs > 1:
+                mean = replication_interval(states, times=times)
+                share = replication_interval(
+                    states, times=times, threshold=log.level, at_least=True
+                )
+            else:
+                mean = mean_interval(states[0], times=times[0])
+                share = exceedance(states[0], log.level, at_least=True, times=times[0])
+            labels = {"process": log.name, "runs": log.runs, "n": len(states[0])}
+            yield labels | {"target": "mean"} | _outcome(mean, log.mean)
+            yield labels | {"target": "share"} | _outcome(share, log.share)
+
+
+def _differences(block: Block) -> Iterator[Row]:
+    """The mean wait of M/M/1 at five loads, each run starting in its steady state."""
+    rng, loads = block.rng("differences"), design.SCENARIO_LOADS
+    shape = (2, design.SCENARIO_REPLICATIONS, design.SCENARIO_JOBS + 1)
+    truths = {load: theory.mm1_wait(load).mean - theory.mm1_wait(loads[0]).mean for load in loads}
+    for _ in range(block.size):
+        shared = rng.standard_exponential(shape)
+        common = {load: models.mean_waits(load, shared) for load in loads}
+        cases = {
+            ("common", True): common,
+            ("common", False): common,
+            ("separate", False): {
+                load: models.mean_waits(load, rng.standard_exponential(shape)) for load in loads
+            },
+        }
+        for ((streams, paired), scenarios), method in product(cases.items(), ("t", "auto")):
+            found = compare(scenarios, paired=paired, method=method)
+            gaps = found.differences
+            yield {
+                "streams": streams,
+                "paired": paired,
+                "method": method,
+                "covered": all(gap.low <= truths[load] <= gap.high for load, gap in gaps.items()),
+                "warned": bool(found.warnings),
+                "width": np.mean([gap.high - gap.low for gap in gaps.values()]),
+            }

@@ -1,0 +1,198 @@
+"""The interval across replications, against SciPy and its own formula."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import simverdict as sv
+
+RESULTS = np.array([12.1, 13.4, 11.8, 12.6, 17.9, 12.2, 13.0, 14.1, 11.5, 12.9])
+RUNS = np.random.default_rng(2).exponential(size=(6, 200))
+
+
+def limits(result):
+    return result.low, result.high
+
+
+def test_students_interval_is_scipys():
+    expected = stats.ttest_1samp(RESULTS, 0).confidence_interval(0.9)
+    result = sv.replication_interval(RESULTS, method="t", confidence_level=0.9)
+    assert limits(result) == pytest.approx(tuple(expected))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_default_lengthens_the_skewed_side_alone(sign):
+    t, error = stats.t.ppf(0.975, 9), stats.sem(RESULTS)
+    move = (1 + 8.5 / 10) * stats.skew(RESULTS, bias=False) / np.sqrt(10) * (2 * t**2 + 1) / 6
+    move = min(move, (2 * t**2 + 1) / 6)
+    expected = sorted(sign * (RESULTS.mean() + np.array([-t, t + move]) * error))
+    assert limits(sv.replication_interval(sign * RESULTS)) == pytest.approx(expected)
+
+
+def test_every_form_of_the_same_replications_gives_the_same_interval():
+    expected = limits(sv.replication_interval(RUNS.mean(axis=1)))
+    log = pd.DataFrame({"replication": np.repeat(range(6), 200), "wait": RUNS.ravel()})
+    means = log.groupby("replication")["wait"].mean()
+    for form in (
+        RUNS,
+        RUNS.tolist(),
+        iter(RUNS),
+        dict(zip("abcdef", RUNS, strict=True)),
+        log.groupby("replication")["wait"],
+        log.groupby("replication")["wait"].apply(list),
+        sv.read_series(io.StringIO(log.to_csv(index=False)), "wait"),
+        means[::-1],
+        means.to_frame(),
+        means.to_dict(),
+        [[mean] for mean in means],
+        means.to_numpy()[:, None],
+    ):
+        assert limits(sv.replication_interval(form)) == pytest.approx(expected)
+
+
+def test_each_replication_counts_once_however_long():
+    runs = [np.ones(1000), [3.0], np.full(5, 8)]
+    assert sv.replication_interval(runs).estimate == 4
+    assert sv.replication_interval(runs, threshold=2).estimate == pytest.approx(2 / 3)
+    assert sv.replication_interval(runs, quantile=0.5).estimate == 3
+
+
+def test_shares_and_targets():
+    shares = (RUNS.round() >= 2).mean(axis=1)
+    late = sv.replication_interval(RUNS.round(), threshold=2, at_least=True, method="t")
+    assert limits(late) == pytest.approx(tuple(stats.ttest_1samp(shares, 0).confidence_interval()))
+    verdicts = [sv.replication_interval(RUNS, threshold=1, target=x) for x in (0.5, 0.63, 0.8)]
+    assert [each.verdict for each in verdicts] == ["met", "undecided", "not met"]
+    assert verdicts[0].estimate == pytest.approx(np.mean(RUNS <= 1))
+
+
+def test_yes_or_no_results_get_the_exact_binomial_interval():
+    flags = np.arange(20) < 3
+    expected = tuple(stats.binomtest(3, 20).proportion_ci())
+    for result in (
+        sv.replication_interval(flags),
+        sv.replication_interval(flags.tolist()),
+        sv.replication_interval(1.0 * flags),
+        sv.replication_interval(7 * flags, threshold=5),
+    ):
+        assert limits(result) == pytest.approx(expected)
+    assert sv.replication_interval([False] * 20).high > 0.1
+
+
+def test_a_quantile_of_single_results_has_the_exact_distribution_free_limits(rng):
+    for count, quantile in ((20, 0.5), (100, 0.9), (300, 0.05)):
+        values = rng.normal(size=count)
+        expected = stats.quantile_test(values, p=quantile).confidence_interval()
+        assert limits(sv.replication_interval(values, quantile=quantile)) == tuple(expected)
+
+
+def test_a_quantile_of_short_replications_is_that_of_all_their_values(rng):
+    trials = rng.exponential(size=(200, 30, 8))
+    results = [sv.replication_interval(runs, quantile=0.9) for runs in trials]
+    assert results[0].estimate == pytest.approx(np.quantile(trials[0], 0.9))
+    assert np.mean([each.low <= np.log(10) <= each.high for each in results]) > 0.92
+
+
+@pytest.mark.parametrize("wanted", [0.02, 0.3, 1.0, 3.0])
+def test_the_needed_replications_are_the_fewest_that_students_interval_takes(codes, wanted):
+    result = sv.replication_interval(RESULTS, method="t", half_width=wanted)
+    counts = np.arange(2, 50_000)
+    half_widths = stats.t.ppf(0.975, counts - 1) * RESULTS.std(ddof=1) / np.sqrt(counts)
+    assert result.needed_replications == pytest.approx(counts[half_widths <= wanted][0], rel=0.005)
+    assert ("too_wide" in codes(result)) == (result.needed_replications > 10)
+
+
+@pytest.mark.parametrize("options", [{}, {"threshold": 1}, {"quantile": 0.5}])
+def test_the_needed_replications_give_the_wanted_half_width(rng, options):
+    results = rng.exponential(size=20_000)
+    needed = sv.replication_interval(results[:1000], half_width=0.02, **options).needed_replications
+    full = sv.replication_interval(results[:needed], **options)
+    assert (full.high - full.low) / 2 == pytest.approx(0.02, rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("results", "code"),
+    [
+        ([0.1] * 7, "no_variation"),
+        ([5, 6, 7], "small_sample"),
+        ([2.0] * 18 + [3, 4], "rare_events"),
+        ([0.1, 0.2, 0.05, 9, 0.3, 0.4], "skewed_results"),
+    ],
+)
+def test_warnings(codes, results, code):
+    assert codes(sv.replication_interval(results)) == [code]
+    assert codes(sv.replication_interval(RESULTS)) == []
+
+
+def test_copied_replications_are_reported_for_a_quantile_too(codes):
+    assert codes(sv.replication_interval([RUNS[0]] * 5, quantile=0.5)) == ["no_variation"]
+
+
+@pytest.mark.parametrize(("scale", "offset"), [(1e-250, 0), (1e250, 0), (1, 1e12)])
+def test_scale_and_offset_change_nothing(scale, offset):
+    plain = sv.replication_interval(RUNS + 5, half_width=0.01, warmup="auto")
+    moved = sv.replication_interval(
+        (RUNS + 5) * scale + offset, half_width=0.01 * scale, warmup="auto"
+    )
+    assert (np.array(limits(moved)) - offset) / scale == pytest.approx(limits(plain), abs=1e-3)
+    assert moved.needed_replications == pytest.approx(plain.needed_replications, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("results", "options", "message"),
+    [
+        ([1.0], {}, "two or more"),
+        ([], {}, "two or more"),
+        (3.0, {}, "a list"),
+        ({1.0, 2.0}, {}, "a list"),
+        ({"a": 1.0, "b": np.nan}, {}, "replication b is nan"),
+        ([1.0, None], {}, "Replication 1"),
+        (["1", "2"], {}, "Replication 0"),
+        ([[1, 2], []], {}, "Replication 1"),
+        ([[1, 2], [3, np.inf]], {}, "Replication 1"),
+        (np.ma.masked_less([1.0, -1.0, 2.0], 0), {}, "masked"),
+        (pd.DataFrame(RUNS), {}, "groupby"),
+        (RESULTS, {"warmup": "auto"}, "no warm-up"),
+        (RUNS, {"warmup": 200}, "leaves nothing"),
+        (RUNS[:, :5], {"warmup": "auto"}, "needs 10 values"),
+        (RUNS, {"target": 0.9}, "needs a threshold"),
+        (RUNS, {"at_least": True}, "needs a threshold"),
+        (RUNS, {"threshold": 1, "at_least": 3}, "True or False"),
+        (RUNS, {"threshold": 1, "quantile": 0.5}, "not both"),
+        (RUNS, {"quantile": 95}, "0.95"),
+        (RUNS, {"quantile": 0.9, "method": "t"}, "own percentile"),
+        (RUNS, {"method": "batch_means"}, "auto, t"),
+        (RUNS, {"half_width": -1}, "above zero"),
+    ],
+)
+def test_bad_input(results, options, message):
+    with pytest.raises(sv.InputError, match=message):
+        sv.replication_interval(results, **options)
+
+
+values = st.sampled_from([0, 1, 2, -1e-300, 5e-324, 1e12, 1e200])
+
+
+@given(
+    st.lists(st.lists(values, min_size=1, max_size=14), min_size=2, max_size=6),
+    st.sampled_from([{}, {"method": "t"}, {"threshold": 1}, {"quantile": 0.3}]),
+)
+def test_any_replications_give_a_sound_answer(runs, options):
+    result = sv.replication_interval(runs, half_width=0.5, **options)
+    assert result.low <= result.estimate <= result.high
+    assert result.low >= 0 or min(map(min, runs)) < 0
+    assert "nan" not in str(result).split()
+
+
+@pytest.mark.parametrize("options", [{}, {"threshold": 1, "target": 0.6}, {"quantile": 0.9999}])
+def test_it_prints_plots_and_reports(present, tmp_path, options):
+    result = sv.replication_interval(RUNS, **options)
+    assert len(present(result).lines[1].get_ydata()) == 6
+    if not options:
+        result.report(tmp_path / "page.html")
+        assert (tmp_path / "page.html").read_text().count("<img") == 2

@@ -1,0 +1,181 @@
+"""Tables of intervals, and differences between scenarios."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import simverdict as sv
+
+RANDOM = np.random.default_rng(4)
+NOW = RANDOM.gamma(20, size=12)
+PLAN, OTHER = 0.9 * NOW + RANDOM.normal(0, 0.5, 12), RANDOM.gamma(5, 5, size=7)
+WAITS = RANDOM.exponential(size=(2, 5, 300)) * np.array([1, 2])[:, None, None]
+
+
+def limits(result):
+    return result.low, result.high
+
+
+def read(**options):
+    index = pd.MultiIndex.from_product([["a", "b"], range(5), range(300)])
+    log = pd.DataFrame({"wait": WAITS.ravel()}, index).reset_index(
+        names=["plan", "replication", "i"]
+    )
+    return sv.read_series(io.StringIO(log.drop(columns="i").to_csv(index=False)), "wait", **options)
+
+
+def test_students_differences_are_scipys_at_bonferronis_level():
+    paired = sv.compare({"now": NOW, "plan": PLAN, "more": NOW[::-1]}, paired=True, method="t")
+    expected = stats.ttest_rel(PLAN, NOW).confidence_interval(0.975)
+    assert limits(paired.differences["plan"]) == pytest.approx(tuple(expected))
+    apart = sv.compare({"now": NOW, "other": OTHER}, method="t", confidence_level=0.9)
+    expected = stats.ttest_ind(OTHER, NOW, equal_var=False).confidence_interval(0.9)
+    assert limits(apart.differences["other"]) == pytest.approx(tuple(expected))
+    assert (apart.paired, apart.differences["other"].pairing_gain) == (False, None)
+
+
+def test_a_paired_difference_is_the_interval_of_the_differences():
+    found = sv.compare({"now": NOW, "plan": PLAN}, paired=True).differences["plan"]
+    assert limits(found) == pytest.approx(limits(sv.replication_interval(PLAN - NOW)))
+    assert found.pairing_gain == pytest.approx((NOW.var() + PLAN.var()) / np.var(PLAN - NOW))
+
+
+def test_an_unpaired_difference_is_longer_on_the_side_of_the_skew():
+    skewed, even = np.array([1.0, 1.2, 1.1, 1.4, 1.3, 6]), np.linspace(1, 2, 6)
+    for sign, pair in ((1, (even, skewed)), (-1, (skewed, even))):
+        ours, welchs = (
+            sv.compare(dict(enumerate(pair)), method=method).differences[1]
+            for method in ("auto", "t")
+        )
+        near, far = (np.array(limits(ours)) - limits(welchs))[::sign] * sign
+        assert near == pytest.approx(0, abs=1e-9)
+        assert far > 1
+
+
+def test_replications_pair_by_key_whatever_their_order(codes):
+    expected = sv.compare({"now": NOW, "plan": PLAN}, paired=True).differences
+    now, plan = dict(enumerate(NOW)), dict(reversed(list(enumerate(PLAN))))
+    assert sv.compare({"now": now, "plan": plan}).differences == expected
+    assert sv.compare({"now": pd.Series(now), "plan": pd.Series(plan)}).differences == expected
+    shuffled = {"now": pd.Series(NOW), "plan": pd.Series(PLAN)[::-1]}
+    assert sv.compare(shuffled, paired=True).differences == expected
+    assert not sv.compare({"now": now, "plan": plan}, paired=False).paired
+    assert not sv.compare({"now": NOW, "plan": PLAN}).paired
+    rows = sv.compare({"now": now, "plan": pd.Series(PLAN, range(12, 24))}, paired=True)
+    assert (rows.differences, codes(rows)) == (expected, ["paired_by_position"])
+    del plan[3]
+    assert codes(sv.compare({"now": now, "plan": plan})) == ["not_paired"]
+    with pytest.raises(sv.InputError, match='"plan" has no replication 3'):
+        sv.compare({"now": now, "plan": plan}, paired=True)
+
+
+def test_four_differences_hold_together(rng):
+    held = 0
+    for results in rng.exponential(size=(300, 5, 10)) * np.arange(1, 6)[:, None]:
+        found = sv.compare(dict(enumerate(results))).differences
+        held += all(each.low <= gap <= each.high for gap, each in found.items())
+    assert stats.binomtest(held, 300, 0.94, alternative="less").pvalue > 0.001
+
+
+def test_shares_with_no_events_still_get_an_interval():
+    found = sv.compare({"a": NOW, "b": PLAN}, threshold=1000).differences["b"]
+    reach = stats.binomtest(0, 12).proportion_ci().high
+    assert limits(found) == pytest.approx((-reach, reach))
+
+
+def test_equal_scenarios_are_reported(codes, present):
+    result = sv.compare({"a": NOW, "b": NOW}, paired=True)
+    assert codes(result) == ["no_variation"]
+    present(result)
+
+
+def test_the_baseline_is_any_scenario(present):
+    result = sv.compare({1: NOW, 2: PLAN, 3: OTHER}, baseline="2")
+    assert list(result.differences) == [1, 3]
+    assert result.differences[3].estimate == pytest.approx(OTHER.mean() - PLAN.mean())
+    assert [tick.get_text() for tick in present(result).get_yticklabels()] == ["1", "3"]
+
+
+def test_one_long_run_of_each_scenario():
+    found = sv.compare(read(by="plan", where="replication=0")).differences["b"]
+    base, own = (sv.mean_interval(waits[0]) for waits in WAITS)
+    reach = np.hypot(own.high - own.estimate, base.estimate - base.low)
+    assert found.high == pytest.approx(own.estimate - base.estimate + reach)
+    with pytest.raises(sv.InputError, match="one long run"):
+        sv.compare(read(by="plan", where="replication=0"), paired=True)
+
+
+def test_scenarios_of_time_averages():
+    states, times = {"a": [[1, 0], [2, 0]], "b": [[4, 0], [6, 2]]}, {"a": [0, 1], "b": [0, 3]}
+    result = sv.compare(states, times=times, end_time=4)
+    assert result.estimates == pytest.approx({"a": 0.375, "b": 4})
+
+
+@pytest.mark.parametrize(
+    ("scenarios", "options", "message"),
+    [
+        ([NOW, PLAN], {}, "must map"),
+        ({"a": NOW}, {}, "two scenarios"),
+        ({"a": NOW, "b": [1.0]}, {}, "b: .*two or more"),
+        ({"a": NOW, "b": OTHER}, {"paired": True}, '"b" has 7 and "a" has 12'),
+        ({"a": NOW, "b": OTHER}, {"baseline": "c"}, "one of a, b"),
+        ({"a": NOW, "b": PLAN}, {"paired": "yes"}, "True or False"),
+        ({"a": NOW, "b": PLAN}, {"times": [1, 2]}, "must map"),
+    ],
+)
+def test_bad_comparisons(scenarios, options, message):
+    with pytest.raises(sv.InputError, match=message):
+        sv.compare(scenarios, **options)
+
+
+QUESTIONS = {
+    "mean": (sv.mean_interval, (), {}, {}),
+    "share": (sv.exceedance, (1,), {}, {"threshold": 1}),
+    "level": (sv.service_level, (1,), {"target": 0.5}, {"threshold": 1, "target": 0.5}),
+    "quantile": (sv.quantile_interval, (0.9,), {}, {"quantile": 0.9}),
+}
+
+
+@pytest.mark.parametrize("name", QUESTIONS)
+def test_what_the_reader_returns_goes_straight_in(present, name):
+    function, arguments, options, across = QUESTIONS[name]
+    one = function(read(where=["plan=a", "replication=0"]), *arguments, **options)
+    assert limits(one) == pytest.approx(limits(function(WAITS[0, 0], *arguments, **options)))
+    assert one._origin.inputs
+    table = function(read(by="plan"), *arguments, **options)
+    for row, waits in zip(table.intervals.values(), WAITS, strict=True):
+        assert limits(row) == pytest.approx(limits(sv.replication_interval(waits, **across)))
+    assert sv.replication_interval(read(by="plan"), **across) == table
+    present(table)
+    present(function({"x": WAITS[0, 0], "y": WAITS[1, 0]}, *arguments, **options))
+
+
+def test_a_curve_across_replications(present):
+    curves = sv.exceedance_curve(read(by="plan"), [1, 2], band="pointwise")
+    expected = sv.replication_interval(WAITS[1], threshold=2)
+    assert curves.intervals["b"].high[1] == pytest.approx(expected.high)
+    assert len(present(curves).lines) == 2
+
+
+def test_a_table_names_the_group_that_a_message_concerns():
+    table = sv.mean_interval({"fine": WAITS[0, 0], "flat": np.ones(20), "level": np.ones(30)})
+    assert [warning[:12] for warning in table.warnings] == ["flat, level:"]
+    with pytest.raises(sv.InputError, match=r"^few: "):
+        sv.mean_interval({"fine": WAITS[0, 0], "few": [1, 2]})
+    with pytest.raises(sv.InputError, match="single run"):
+        sv.mean_interval(read(where="plan=a"), n_batches=5)
+
+
+def test_labels_stay_text_in_the_reports(tmp_path):
+    label = "<b>$x_$"
+    for result in (
+        sv.compare({label: NOW, "plan": PLAN}, baseline="plan"),
+        sv.mean_interval({label: WAITS[0, 0]}),
+    ):
+        result.report(tmp_path / "page.html")
+        page = (tmp_path / "page.html").read_text()
+        assert label not in page
+        assert "&lt;b&gt;$x_$" in page

@@ -1,0 +1,98 @@
+"""The automatic warm-up, the one by the clock, and the warning of a shared transient."""
+
+import io
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import simverdict as sv
+from simverdict.reporting.replications.plots import welch_average
+
+POSITION = np.arange(4000)
+
+
+@pytest.mark.parametrize(
+    ("transient", "cut"), [(0, 800), (200, 800), (500, 1500), (900, 2000), (1100, 2000)]
+)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_auto_cuts_thrice_the_transient_from_a_fifth_to_a_half(codes, transient, cut, sign):
+    values = POSITION % 2 + sign * 5.0 * (transient > POSITION)
+    for result in (
+        sv.mean_interval(values, warmup="auto"),
+        sv.replication_interval([values, values + 1, values[:4000] - 3], warmup="auto"),
+    ):
+        assert result.warmup == cut
+        assert ("warmup_not_over" in codes(result)) == (transient > 1000)
+
+
+def test_auto_keeps_the_level_after_a_slowly_fading_start(rng):
+    runs = rng.normal(size=(300, 4000)) + np.exp(-POSITION / 400)
+    results = [sv.mean_interval(run, warmup="auto", confidence_level=0.9) for run in runs]
+    covered = sum(result.low <= 0 <= result.high for result in results)
+    assert stats.binomtest(covered, 300, 0.89, alternative="less").pvalue > 0.001
+
+
+def test_auto_does_not_cut_a_late_excursion(rng):
+    values = np.sin(POSITION / 7) + 20.0 * (abs(POSITION - 1500) < 100)
+    assert sv.mean_interval(values, warmup="mser5").warmup >= 1600
+    assert sv.mean_interval(values, warmup="auto").warmup == 800
+
+
+@pytest.mark.parametrize("rule", ["auto", "mser5"])
+@pytest.mark.parametrize("size", [10, 11, 13, 41])
+def test_a_short_run_keeps_enough_values(rule, size):
+    assert sv.mean_interval(1 / np.arange(1, size + 1), warmup=rule).n_values >= 10
+
+
+def test_a_shared_transient_is_reported_unless_a_warmup_was_asked_for(codes, queue):
+    runs = [queue(0.95, 400) for _ in range(20)]
+    assert "shared_transient" in codes(sv.replication_interval(runs))
+    assert "shared_transient" in codes(sv.replication_interval([-run for run in runs]))
+    assert "shared_transient" not in codes(sv.replication_interval(runs, warmup=1))
+
+
+@pytest.mark.parametrize("count", [2, 5, 30])
+def test_stationary_replications_seldom_seem_to_share_a_transient(codes, queue, count):
+    trials = ([queue(0.8, 1000)[500:] for _ in range(count)] for _ in range(100))
+    assert sum("shared_transient" in codes(sv.replication_interval(x)) for x in trials) <= 7
+
+
+def test_welchs_moving_average_narrows_at_the_start():
+    assert welch_average(np.array([1.0, 2, 6, 3, 8, 1]), 2) == pytest.approx([1, 3, 4, 4])
+
+
+def test_welchs_plot_shows_the_average_replication(present, rng):
+    runs = rng.normal(size=(4, 100))
+    ax = present(sv.replication_interval(runs, warmup=30), kind="welch")
+    assert ax.lines[0].get_ydata() == pytest.approx(runs.mean(axis=0))
+    assert "Warm-up" in ax.get_legend_handles_labels()[1]
+    with pytest.raises(sv.InputError, match="one number each"):
+        sv.replication_interval([1, 2, 3]).plot(kind="welch")
+
+
+def test_a_warmup_by_the_clock_that_ordered_the_rows():
+    rows = [(run, step * run, step % 7) for run in (1, 2) for step in range(100)]
+    log = "replication,arrival_time,wait\n" + "".join(f"{a},{b},{c}\n" for a, b, c in rows)
+    series = sv.read_series(io.StringIO(log), "wait", order_by="arrival_time")
+    result = sv.mean_interval(series, warmup_time=50)
+    assert (result.n_values, result.warmup, result.warmup_time) == (50 + 75, 50, 50)
+    waits = np.arange(100) % 7
+    assert result.estimate == pytest.approx((waits[50:].mean() + waits[25:].mean()) / 2)
+
+
+@pytest.mark.parametrize(
+    ("options", "code"),
+    [
+        ({"warmup_time": 5}, "conflicting_options"),
+        ({"warmup_time": 5, "warmup": 3, "times": POSITION}, "conflicting_options"),
+        ({"warmup_time": 5000, "times": POSITION}, "too_few_values"),
+        ({"warmup_time": np.nan, "times": POSITION}, "invalid_option"),
+        ({"warmup": 5000, "times": POSITION}, "too_few_values"),
+        ({"warmup": 3999, "times": POSITION}, "too_few_values"),
+    ],
+)
+def test_bad_warmups(options, code):
+    with pytest.raises(sv.InputError) as raised:
+        sv.mean_interval(POSITION % 3, **options)
+    assert raised.value.code == code
