@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from simverdict import queues as queues
     from simverdict._messages import Caution as Caution
     from simverdict._messages import InputError as InputError
+    from simverdict.intervals.chart import ControlChart as ControlChart
+    from simverdict.intervals.chart import p_chart as p_chart
     from simverdict.intervals.comparison import Comparison as Comparison
     from simverdict.intervals.comparison import compare as compare
     from simverdict.intervals.curve import exceedance_curve as exceedance_curve
@@ -68,6 +70,8 @@ _HOMES = {
     "Comparison": "simverdict.intervals.comparison",
     "Difference": "simverdict.intervals.differences",
     "IntervalTable": "simverdict.intervals.table",
+    "p_chart": "simverdict.intervals.chart",
+    "ControlChart": "simverdict.intervals.chart",
 }
 
 __all__ = sorted(_HOMES)
