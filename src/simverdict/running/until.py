@@ -1,0 +1,299 @@
+"""Run a user's model until the interval for its mean is as narrow as was asked."""
+
+import inspect
+import math
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, suppress
+from typing import Any, Literal, NamedTuple, SupportsFloat, overload
+
+import numpy as np
+
+from simverdict._checks import check_count, check_positive
+from simverdict._messages import InputError
+from simverdict._spelling import named, option
+from simverdict._types import FloatArray, Seed
+from simverdict._wording import number
+from simverdict.intervals.inputs import MIN_VALUES
+from simverdict.intervals.methods import check_level
+from simverdict.running.calls import Call, YieldsValues, check_model, entropy_from
+from simverdict.running.checkpoint import Work
+from simverdict.running.job import open_job
+from simverdict.running.long_run import LongRun
+from simverdict.running.outcome import Ending, conclude
+from simverdict.running.progress import Status, check_progress, showing
+from simverdict.running.responses import Named
+from simverdict.running.results import MultiSequentialInterval, SequentialInterval
+from simverdict.running.stopping import Look, Name, follow, look_at_replications, look_at_run
+from simverdict.running.targets import Targets, Width, check_names, check_targets, target_for
+from simverdict.running.workers import check_jobs
+
+# Twenty replications show most distributions' spread, and are bearable at minutes each. The most
+# are enough for ±15% on results of which nineteen in twenty are zero.
+REPLICATIONS = 20, 10_000
+# The most values take 80 MB, and a few minutes of SimPy.
+VALUES = 1_000, 10_000_000
+
+
+class _Request(NamedTuple):
+    """The options that replications and one run share."""
+
+    targets: Targets
+    level: float
+    least: int | None
+    most: int | None
+    deadline: float
+    progress: bool | None
+
+    def lengths(self, defaults: tuple[int, int], fewest: int, skipped: int = 0) -> tuple[int, int]:
+        """The first and the last look. A default gives way to the other limit, if that is set."""
+        least = max(self.least or defaults[0] + skipped, fewest)
+        most = check_count("max_values", self.most or max(defaults[1], 2 * least), minimum=fewest)
+        return min(least, most), most
+
+
+@overload
+def run_until(
+    model: Callable[[np.random.Generator], Named],
+    *,
+    half_width: Width = ...,
+    relative_half_width: Width = ...,
+    confidence_level: float = ...,
+    warmup: int | Literal["auto"] = ...,
+    min_values: int | None = ...,
+    max_values: int | None = ...,
+    max_seconds: float | None = ...,
+    rng: Seed = ...,
+    n_jobs: int = ...,
+    checkpoint: str | os.PathLike[str] | None = ...,
+    progress: bool | None = ...,
+) -> MultiSequentialInterval: ...
+@overload
+def run_until(
+    model: Callable[[np.random.Generator], SupportsFloat | Iterator[Any]],
+    *,
+    half_width: Width = ...,
+    relative_half_width: Width = ...,
+    confidence_level: float = ...,
+    warmup: int | Literal["auto"] = ...,
+    min_values: int | None = ...,
+    max_values: int | None = ...,
+    max_seconds: float | None = ...,
+    rng: Seed = ...,
+    n_jobs: int = ...,
+    checkpoint: str | os.PathLike[str] | None = ...,
+    progress: bool | None = ...,
+) -> SequentialInterval: ...
+def run_until(
+    model: Callable[[np.random.Generator], Any],
+    *,
+    half_width: Width = None,
+    relative_half_width: Width = None,
+    confidence_level: float = 0.95,
+    warmup: int | Literal["auto"] = "auto",
+    min_values: int | None = None,
+    max_values: int | None = None,
+    max_seconds: float | None = None,
+    rng: Seed = None,
+    n_jobs: int = 1,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> SequentialInterval | MultiSequentialInterval:
+    """Simulate until the confidence interval for the model's mean is narrow enough.
+
+    Parameters
+    ----------
+    model : callable
+        ``model(rng)`` draws all that is random from ``rng``, a `numpy.random.Generator`. If it
+        returns a number, or several by name, it is replicated. If it yields numbers or arrays of
+        them, they are one long run. For a probability, return or yield True and False.
+    half_width, relative_half_width : float or mapping
+        Half the width that is wanted, in the result's unit or as a share of its mean. A mapping
+        gives one for each name, and the model does not run on for names that have none.
+    confidence_level : float, default 0.95
+        The intervals of several results hold together at this level.
+    warmup : int or "auto", default "auto"
+        How many values to cut from the start of one long run. "auto" cuts from a tenth to a
+        quarter, and goes on until that is enough.
+    min_values, max_values : int, optional
+        The fewest and the most replications, by default 20 and 10,000; or values of one run,
+        its warm-up included, by default 1,000 and 10 million.
+    max_seconds : float, optional
+        Stop at the first result after this time. Where it does, no seed can repeat the result.
+    rng : int, numpy.random.Generator or None
+        The seed. None gives another result each time.
+    n_jobs, checkpoint, progress
+        As in :func:`replay`. One long run is made in this process, and can have no checkpoint.
+        A checkpoint serves any half-width and budget, so a rerun may ask for more.
+
+    Returns
+    -------
+    SequentialInterval or MultiSequentialInterval
+        The second for results by name. Check ``reached``: it is False if the budget or the
+        model's values ran out first, and ``needed_values`` then says what it would take.
+
+    Raises
+    ------
+    InputError
+        As in :func:`replay`: if the model raises or gives anything but finite numbers, or the
+        checkpoint cannot be used.
+
+    Notes
+    -----
+    The interval is that of :func:`replication_interval` or :func:`mean_interval`, widened a
+    little, because a rule tends to stop when the variance looks small. It does not stop while
+    they warn, on fewer than ten results that differ from the rest, or on a run that is worth
+    fewer than 200 independent values. No rule can allow for an outcome that has not yet occurred:
+    if one in a hundred matters, ask for ``min_values=500``.
+
+    The result does not depend on ``n_jobs``, on interruptions, or on the sizes of the arrays that
+    the model yields. Replication ``i`` of two models gets the same stream from the same seed.
+
+    References
+    ----------
+    Chow and Robbins (1965) for replications, and Glynn and Whitt (1992) for one run. The widening
+    and the guards are ours, and rest on our measurements alone.
+
+    Examples
+    --------
+    >>> def hours_of_work(rng):
+    ...     return rng.exponential(size=rng.poisson(8)).sum()
+    >>> result = run_until(hours_of_work, relative_half_width=0.05, rng=1)
+    >>> result.reached, result.low < 8 < result.high
+    (True, True)
+
+    >>> def waits(rng):
+    ...     wait = 0.0
+    ...     while True:
+    ...         yield wait
+    ...         wait = max(0.0, wait + rng.exponential(0.5) - rng.exponential())
+    >>> result = run_until(waits, half_width=0.05, rng=1)
+    >>> result.reached, result.low < 0.5 < result.high
+    (True, True)
+    """
+    check_model(model, "model(rng)")
+    n_jobs = check_jobs(n_jobs)
+    check_progress(progress)
+    if not isinstance(warmup, str):
+        warmup = check_count("warmup", warmup, minimum=0)
+    elif warmup != "auto":
+        raise InputError(
+            f'{named("warmup")} must be a number of values or "auto", not {warmup!r}.',
+            code="invalid_option",
+            option="warmup",
+        )
+    least = None if min_values is None else check_count("min_values", min_values, minimum=2)
+    request = _Request(
+        check_targets(half_width, relative_half_width),
+        check_level(confidence_level),
+        least,
+        None if max_values is None else check_count("max_values", max_values, minimum=least or 2),
+        time.monotonic()
+        + (math.inf if max_seconds is None else check_positive("max_seconds", max_seconds)),
+        progress,
+    )
+    work = Work("run_until", model, {None: None}, entropy_from(rng), is_seeded=rng is not None)
+    if not any(map(inspect.isgeneratorfunction, (model, type(model).__call__))):
+        # A model that merely returns a generator shows it only when it is called.
+        with suppress(YieldsValues):
+            return _replicate(work, request, warmup, n_jobs, checkpoint)
+    if checkpoint is not None:
+        raise InputError(
+            "A model that yields its values cannot be resumed where it stopped. Leave out "
+            f"{option('checkpoint')}, or return the mean of a shorter run and have that "
+            "replicated.",
+            code="conflicting_options",
+            option="checkpoint",
+        )
+    return _run_once(work, request, warmup)
+
+
+def _replicate(
+    work: Work, request: _Request, warmup: int | str, n_jobs: int, checkpoint: object
+) -> SequentialInterval | MultiSequentialInterval:
+    least, most = request.lengths(REPLICATIONS, fewest=2)
+    results: dict[Name, list[float]] = {}
+    history: list[dict[Name, Look]] = []
+
+    def take(length: int) -> Mapping[Name, FloatArray]:
+        for count in range(max(map(len, results.values()), default=0), length):
+            if count >= 2 and time.monotonic() > request.deadline:
+                break
+            for name, result in next(responses).items():
+                results.setdefault(name, []).append(result)
+            if count == 0:
+                _check_replicated(request.targets, results, warmup)
+        return {name: np.array(each) for name, each in results.items()}
+
+    def level() -> float:
+        return 1 - (1 - request.level) / len(results) if len(results) > 1 else request.level
+
+    def examine(name: Name, values: FloatArray) -> Look:
+        return look_at_replications(values, target_for(request.targets, name), level())
+
+    def status() -> Status:
+        used = max(map(len, list(results.values())), default=0)
+        done = used if history and _is_over(history[-1], most) else job.n_kept + job.n_made
+        return _status(history, done, job.n_made, least, most, "replications")
+
+    with (
+        open_job(work, most, n_jobs, checkpoint) as job,
+        showing(status, request.progress),
+        closing(job.responses()) as responses,
+    ):
+        follow(take, examine, least, most, history)
+    ending = Ending("replications", request.level, level(), most, False, job.warnings)
+    return conclude(history, {name: np.array(each) for name, each in results.items()}, ending)
+
+
+def _run_once(
+    work: Work, request: _Request, warmup: int | Literal["auto"]
+) -> SequentialInterval | MultiSequentialInterval:
+    check_names(request.targets, [None])
+    skipped = 0 if warmup == "auto" else warmup
+    least, most = request.lengths(VALUES, skipped + MIN_VALUES, skipped)
+    history: list[dict[Name, Look]] = []
+
+    def examine(name: Name, values: FloatArray) -> Look:
+        return look_at_run(values, request.targets[None], request.level, warmup)
+
+    def status() -> Status:
+        done = history[-1][None].length if history and _is_over(history[-1], most) else run.count
+        return _status(history, done, run.count, least, most, "values")
+
+    run = LongRun(skipped + MIN_VALUES, request.deadline)
+    with showing(status, request.progress), run.of(work.model, Call(work.entropy, None, 0)):
+        follow(run.take, examine, least, most, history)
+    ending = Ending("one_run", request.level, request.level, most, run.has_ended, ())
+    return conclude(history, run.take(history[-1][None].length), ending)
+
+
+def _check_replicated(targets: Targets, results: Mapping[Name, object], warmup: int | str) -> None:
+    check_names(targets, results)
+    if warmup not in ("auto", 0):
+        raise InputError(
+            f"The model returns a result, which has no warm-up. Leave out {option('warmup')}, and "
+            "cut the warm-up inside the model.",
+            code="conflicting_options",
+            option="warmup",
+        )
+
+
+def _is_over(looks: Mapping[Name, Look], most: int) -> bool:
+    return all(look.reached or look.length == most for look in looks.values())
+
+
+def _status(
+    history: list[dict[Name, Look]], done: int, made: int, least: int, most: int, unit: str
+) -> Status:
+    """The result that is furthest from its half-width speaks for all."""
+    if not history:
+        return Status(f"{done:,} of at least {least:,} {unit}", made, None)
+    look = max(history[-1].values(), key=lambda look: (look.target is not None, look.needed))
+    half_width = (look.high - look.low) / 2
+    interval = f"{number(look.estimate, against=half_width)} ± {half_width:.2g}"
+    if _is_over(history[-1], most):
+        return Status(f"{interval} from {done:,} {unit}", made, None)
+    total = max(min(look.needed, most), done)
+    return Status(f"{interval}; {done:,} of about {total:,} {unit}", made, total - done)

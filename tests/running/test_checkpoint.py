@@ -1,0 +1,333 @@
+"""Interrupt a replay in every way, and go on with it."""
+
+import os
+import signal
+import sqlite3
+import subprocess
+import sys
+import time
+import warnings
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import simverdict as sv
+
+DAYS = {"Mon": [1.0, 2.0], "Tue": [3.0], "Wed": [4.0, 5.0, 6.0]}
+
+
+class Desk:
+    """A model that counts its calls, and raises ``fault`` once they reach ``limit``."""
+
+    def __init__(self, limit=None, fault=None):
+        self.calls, self.end = [], [limit, fault]
+
+    def __call__(self, trace, rng):
+        if len(self.calls) == self.end[0]:
+            raise self.end[1]
+        self.calls.append(trace)
+        return sum(trace) + rng.normal()
+
+
+def replay(model, folder, traces=DAYS, **options):
+    return sv.replay(model, traces, checkpoint=folder, **{"n_replicates": 4, "rng": 1} | options)
+
+
+def refusal(*arguments, **options):
+    with pytest.raises(sv.InputError) as caught:
+        replay(*arguments, **options)
+    return caught.value.code, caught.value.option
+
+
+def execute(folder, statement):
+    with closing(sqlite3.connect(folder / "calls.sqlite", isolation_level=None)) as database:
+        return database.execute(statement).fetchall()
+
+
+@pytest.mark.parametrize("fault", [KeyboardInterrupt, ZeroDivisionError])
+def test_a_rerun_makes_only_the_missing_calls(tmp_path, fault):
+    with pytest.raises((KeyboardInterrupt, sv.InputError)):
+        replay(Desk(7, fault), tmp_path)
+    for missing in (5, 0):
+        desk = Desk()
+        assert_frame_equal(replay(desk, tmp_path), replay(Desk(), None), check_exact=True)
+        assert len(desk.calls) == missing
+
+
+def test_more_replicates_and_runs_extend_it_and_fewer_take_a_part(tmp_path):
+    replay(Desk(), tmp_path)
+    more = {"Sun": [9.0]} | DAYS
+    for traces, replicates, missing in [(more, 5, 8), ({"Tue": [3.0]}, 2, 0), (more, 5, 0)]:
+        desk = Desk()
+        table = replay(desk, tmp_path, traces, n_replicates=replicates)
+        assert_frame_equal(table, replay(Desk(), None, traces, n_replicates=replicates))
+        assert len(desk.calls) == missing
+
+
+def test_names_labels_and_numbers_come_back_exactly(tmp_path):
+    def model(trace, rng):
+        return {"z\n'": rng.random() * 1e-310, "é": -0.0, "": 1e308}
+
+    traces = dict.fromkeys(["", "'; DROP TABLE calls", "a\0b", "\N{SNOWMAN}", "007"])
+    first, again = (replay(model, tmp_path / "a?b#c/deep", traces) for _ in range(2))
+    assert [(name, t.to_numpy().tobytes()) for name, t in first.items()] == [
+        (name, t.to_numpy().tobytes()) for name, t in again.items()
+    ]
+
+
+def test_without_a_seed_it_goes_on_with_the_checkpoints(tmp_path):
+    replay(Desk(), tmp_path, n_replicates=2)
+    assert_frame_equal(replay(Desk(), tmp_path, rng=None), replay(Desk(), None))
+
+
+def staffed(trace, rng, clerks=1):
+    return rng.random() / clerks
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        (staffed, Desk()),
+        (partial(staffed, clerks=2), partial(staffed, clerks=3)),
+        (lambda trace, rng: staffed(trace, rng, 2), lambda trace, rng: staffed(trace, rng, 3)),
+        (lambda trace, rng: 2 + rng.random(), lambda trace, rng: 2 * rng.random()),
+    ],
+)
+def test_another_model_is_refused(tmp_path, first, second):
+    table = replay(first, tmp_path)
+    assert refusal(second, tmp_path) == ("checkpoint_mismatch", "model")
+    assert_frame_equal(replay(first, tmp_path), table)
+
+
+def test_another_seed_or_trace_is_refused_before_any_call(tmp_path):
+    replay(Desk(), tmp_path)
+    before, desk = (tmp_path / "calls.sqlite").read_bytes(), Desk()
+    assert refusal(desk, tmp_path, rng=2, n_replicates=5) == ("checkpoint_mismatch", "rng")
+    other = {"Sun": [1.0]} | DAYS | {"Wed": [4.0, 5.0, 6.5]}
+    assert refusal(desk, tmp_path, other) == ("checkpoint_mismatch", "traces")
+    assert desk.calls == []
+    assert (tmp_path / "calls.sqlite").read_bytes() == before
+
+
+def test_the_trace_that_failed_may_be_mended(tmp_path):
+    assert refusal(Desk(), tmp_path, DAYS | {"Wed": ["4"]}) == ("model_failed", "model")
+    assert_frame_equal(replay(Desk(), tmp_path), replay(Desk(), None))
+
+
+def test_an_answer_under_other_names_is_not_kept(tmp_path):
+    def desk(slips):
+        return lambda trace, rng: {"wiat" if trace in slips else "wait": 1.0}
+
+    assert refusal(desk([DAYS["Tue"]]), tmp_path) == ("bad_response", "model")
+    assert list(replay(desk([]), tmp_path)) == ["wait"]
+
+
+@dataclass
+class Staffed:
+    clerks: int
+
+    def day(self, trace, rng):
+        return staffed(trace, rng, self.clerks)
+
+
+def enclosing(clerks):
+    def model(trace, rng):
+        return staffed(trace, rng, clerks)
+
+    return model
+
+
+def defined(source):
+    exec(source, namespace := {})
+    return namespace["model"]
+
+
+@pytest.mark.parametrize(
+    ("make", "change"),
+    [
+        (enclosing, "clerks was 2 and is 3"),
+        (lambda clerks: defined(f"def model(t, rng, key='hush{clerks}'): return 1"), "key differs"),
+        (lambda clerks: Staffed(clerks).day, "clerks was 2 and is 3"),
+        (lambda clerks: defined(f"def model(t, rng, c={clerks}): return c"), "c was 2 and is 3"),
+        (lambda clerks: defined(f"C = {clerks}\ndef model(t, rng): return C"), "C was 2 and is 3"),
+        (lambda clerks: defined(f"def model(t, rng): return {clerks}"), "its code differs"),
+    ],
+)
+def test_a_changed_model_of_the_same_name_is_warned_of(tmp_path, make, change):
+    with warnings.catch_warnings(action="error"):
+        replay(make(2), tmp_path)
+        replay(make(2), tmp_path)
+    with pytest.warns(UserWarning, match=change) as caught:
+        replay(make(3), tmp_path)
+    assert [each.message.code for each in caught] == ["model_changed"]
+    assert b"hush" not in (tmp_path / "calls.sqlite").read_bytes()
+
+
+def test_the_copies_of_a_model_with_its_own_generator_are_not_kept(tmp_path):
+    def model_with(own):
+        def model(trace, rng):
+            # The first call, which shows the fault, ends after others have arrived.
+            time.sleep(0.05 * (trace == DAYS["Mon"]))
+            return own.random()
+
+        return model
+
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="never drew"):
+            table = replay(model_with(np.random.default_rng(1)), tmp_path, n_jobs=2)
+        assert np.array_equal(table, np.random.default_rng(1).random((3, 4)))
+
+
+@pytest.mark.parametrize(
+    ("statement", "code"),
+    [
+        ("PRAGMA user_version = 2", "unsupported_format"),
+        ("PRAGMA application_id = 0", "unsupported_format"),
+        ("UPDATE calls SET responses = '1.5' WHERE number = 2", "damaged_file"),
+        ("UPDATE job SET seed = '[1, 2, 3, 4]'", "damaged_file"),
+        ("DELETE FROM job", "damaged_file"),
+        ("DROP TABLE calls", "damaged_file"),
+    ],
+)
+def test_a_newer_foreign_or_edited_file_is_refused_and_left_alone(tmp_path, statement, code):
+    replay(Desk(), tmp_path)
+    execute(tmp_path, statement)
+    before = (tmp_path / "calls.sqlite").read_bytes()
+    assert refusal(Desk(), tmp_path) == (code, "checkpoint")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
+
+
+def test_no_damage_gives_a_wrong_table(tmp_path):
+    table, file = replay(Desk(), tmp_path), tmp_path / "calls.sqlite"
+    sound, rng = file.read_bytes(), np.random.default_rng(1)
+    damaged = [sound[:size] for size in (1, 50, 100, 4096, 6000, len(sound) - 9)] + [b"a,b\n" * 99]
+    for place in [*range(100), *rng.choice(np.flatnonzero(list(sound)), 200)]:
+        damaged.append(bytearray(sound))
+        damaged[-1][place] ^= 1 << int(rng.integers(8))
+    codes = []
+    for content in damaged:
+        for path in tmp_path.iterdir():
+            path.unlink()
+        file.write_bytes(content)
+        try:
+            assert replay(Desk(), tmp_path).equals(table)
+        except sv.InputError as error:
+            codes.append(error.code)
+    assert codes.count("damaged_file") > 150
+
+
+def test_places_that_cannot_hold_a_checkpoint(tmp_path):
+    (tmp_path / "file").write_text("mine")
+    assert refusal(Desk(), tmp_path / "file") == ("cannot_write", "checkpoint")
+    assert refusal(Desk(), tmp_path / "file/below") == ("cannot_write", "checkpoint")
+    assert (tmp_path / "file").read_text() == "mine"
+    for wrong in (True, ""):
+        assert refusal(Desk(), wrong) == ("invalid_option", "checkpoint")
+
+
+PROGRAM = """
+import resource, sys, time
+import simverdict as sv
+
+folder, n_jobs, pause, room = sys.argv[1], int(sys.argv[2]), float(sys.argv[3]), int(sys.argv[4])
+
+def model(trace, rng):
+    time.sleep(pause * (trace >= 40))
+    with open(folder + ".log", "a") as log:
+        log.write(".")
+    return trace + rng.random()
+
+if room:
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+try:
+    sv.replay(model, range(50), n_replicates=4, rng=1, n_jobs=n_jobs, checkpoint=folder)
+except sv.InputError as error:
+    sys.exit(error.code)
+"""
+
+
+def start(folder, n_jobs=1, pause=0.0, room=0):
+    command = [sys.executable, "-c", PROGRAM, *map(str, (folder, n_jobs, pause, room))]
+    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+
+
+def finished_calls(folder):
+    log = Path(f"{folder}.log")
+    return log.stat().st_size if log.exists() else 0
+
+
+def resumed(folder):
+    """Finish the program's replay here, check the table, and count the calls that it took."""
+    calls = []
+
+    def model(trace, rng):
+        calls.append(trace)
+        return trace + rng.random()
+
+    model.__qualname__ = "model"
+    with pytest.warns(UserWarning, match="its code differs"):
+        table = replay(model, folder, range(50))
+    missing = len(calls)
+    assert_frame_equal(table, replay(model, None, range(50)), check_exact=True)
+    return missing
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+def test_a_kill_loses_only_the_calls_in_flight(tmp_path, n_jobs, how):
+    """The quick calls come first, so batches have grown when the slow ones begin."""
+    folder = tmp_path / "kept"
+    with start(folder, n_jobs, pause=0.25) as process:
+        try:
+            while finished_calls(folder) < 166 and process.poll() is None:
+                time.sleep(0.01)
+            assert refusal(Desk(), folder) == ("checkpoint_in_use", "checkpoint")
+            # Ctrl-C reaches the workers too, and a kill leaves them behind.
+            (os.killpg if how == signal.SIGINT else os.kill)(process.pid, how)
+            assert process.wait(60) == -how
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGTERM)
+    assert 0 <= resumed(folder) - (200 - finished_calls(folder)) <= n_jobs
+
+
+def test_a_full_disk_is_reported_and_damages_nothing(tmp_path):
+    folder = tmp_path / "kept"
+    with start(folder, room=100_000) as process:
+        assert process.communicate()[1] == "cannot_write\n"
+    assert 1 < finished_calls(folder) < 200
+    assert resumed(folder) == 200 - (finished_calls(folder) - 1)
+
+
+def test_a_log_cut_off_anywhere_loses_only_its_end(tmp_path):
+    """A kill in the middle of a write leaves the folder as such a copy of it is."""
+    files = {}
+
+    def model(trace, rng):
+        if trace == DAYS["Wed"] and not files:
+            files.update({path.name: path.read_bytes() for path in (tmp_path / "a").iterdir()})
+        return rng.random()
+
+    table, log = replay(model, tmp_path / "a"), files["calls.sqlite-wal"]
+    kept = []
+    for size in np.linspace(0, len(log), 25, dtype=int):
+        (folder := tmp_path / str(size)).mkdir()
+        for name, content in (files | {"calls.sqlite-wal": log[:size]}).items():
+            (folder / name).write_bytes(content)
+        kept.append(len(execute(folder, "SELECT * FROM calls")))
+        assert replay(model, folder).equals(table)
+    assert kept == sorted(kept)
+    assert (kept[0], kept[-1]) == (0, 8)
+
+
+def test_a_groupby_may_be_read_again_with_more_days(tmp_path):
+    log = pd.DataFrame({"day": list("aabc"), "size": [1.0, 2.0, 3.0, 4.0]})
+    replay(Desk(), tmp_path, log[:3].groupby("day")["size"])
+    replay(desk := Desk(), tmp_path, log.copy().groupby("day")["size"])
+    assert len(desk.calls) == 4
