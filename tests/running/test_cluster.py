@@ -1,0 +1,120 @@
+"""Both functions on a real Dask cluster, which listens on the loopback interface alone."""
+
+import os
+import random
+import threading
+import time
+
+import joblib
+import numpy as np
+import psutil
+import pytest
+from dask.sizeof import sizeof
+from distributed import Client, LocalCluster
+from pandas.testing import assert_frame_equal
+
+import simverdict as sv
+
+
+@pytest.fixture(scope="module")
+def scheduler():
+    """The address of a scheduler with two workers, each a process of two threads."""
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=2,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as cluster:
+        own = [psutil.Process(), *psutil.Process().children()]
+        sockets = [each for process in own for each in process.net_connections()]
+        assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
+        yield cluster.scheduler_address
+
+
+@pytest.fixture
+def on_cluster(scheduler):
+    """Call a function as the book says to."""
+
+    def call(function, *arguments, **options):
+        with Client(scheduler), joblib.parallel_config(backend="dask"):
+            return function(*arguments, rng=1, n_jobs=-1, **options)
+
+    return call
+
+
+def globally_seeded(log):
+    """A model for either function, which notes each call in the file ``log``."""
+
+    def model(*arguments):
+        random.seed(int(arguments[-1].integers(2**63)))
+        time.sleep(0.002)
+        with log.open("a") as file:
+            print(os.getpid(), file=file)
+        return random.expovariate(1)
+
+    return model
+
+
+def test_replay_with_progress_and_a_checkpoint(on_cluster, terminal, tmp_path):
+    model = globally_seeded(log := tmp_path / "log")
+    options = {"checkpoint": tmp_path, "progress": True}
+    on_cluster(sv.replay, model, range(3), **options)
+    tables = []
+    lines = terminal(lambda: tables.append(on_cluster(sv.replay, model, range(5), **options)))
+    assert lines[-1].startswith("50 of 50 calls (30 from the checkpoint)")
+    processes = log.read_text().split()
+    assert len(processes) == 50
+    assert str(os.getpid()) not in processes
+    assert_frame_equal(tables[0], sv.replay(model, range(5), rng=1))
+
+
+def test_run_until_with_progress_and_a_checkpoint(on_cluster, terminal, tmp_path):
+    model, options = globally_seeded(tmp_path / "log"), {"half_width": 0.2, "checkpoint": tmp_path}
+    assert not on_cluster(sv.run_until, model, max_values=40, **options).reached
+    results = []
+    lines = terminal(
+        lambda: results.append(on_cluster(sv.run_until, model, progress=True, **options))
+    )
+    assert f"from {results[0].n_values} replications" in lines[-1]
+    assert str(os.getpid()) not in (tmp_path / "log").read_text().split()
+    assert results[0] == sv.run_until(model, half_width=0.2, rng=1)
+
+
+def test_dasks_messages_do_not_draw_from_the_models_global_stream(on_cluster):
+    def model(trace, rng):
+        random.seed(seed := int(rng.integers(2**63)))
+        # Dask samples a long list to guess its size. Here it does so for certain, and mid-call.
+        sizeof(list(range(100)))
+        return random.random() == random.Random(seed).random()
+
+    assert on_cluster(sv.replay, model, [0]).all(axis=None)
+
+
+def test_a_model_that_replays_does_not_wait_for_itself(on_cluster):
+    def model(trace, rng):
+        return sv.replay(lambda trace, rng: rng.random(), [0], rng=rng, n_jobs=-1).iloc[0, 0]
+
+    assert_frame_equal(on_cluster(sv.replay, model, [0]), sv.replay(model, [0], rng=1))
+
+
+def test_a_generator_of_its_own(on_cluster):
+    own = np.random.default_rng(1)
+    with pytest.warns(UserWarning, match="never drew"):
+        table = on_cluster(sv.replay, lambda trace, rng: own.random(), range(2))
+    assert np.array_equal(table, np.random.default_rng(1).random((2, 10)))
+
+
+def test_faults_come_back_as_errors(on_cluster):
+    class Unreadable:
+        def __reduce__(self):
+            return __import__, ("a_module_that_the_workers_lack",)
+
+    for model, trace, code in [
+        (lambda trace, rng: 1 / trace, 0, "model_failed"),
+        (lambda trace, rng: 1, threading.Lock(), "cannot_copy"),
+        (lambda trace, rng: 1, Unreadable(), "cannot_copy"),
+    ]:
+        with pytest.raises(sv.InputError) as caught:
+            on_cluster(sv.replay, model, [1, 1, trace])
+        assert caught.value.code == code
