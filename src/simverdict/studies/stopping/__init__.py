@@ -1,0 +1,1 @@
+"""Does ``run_until`` keep its confidence level, and how much does it simulate?"""

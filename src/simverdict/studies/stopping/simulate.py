@@ -1,0 +1,107 @@
+"""Each case until it is precise: under ``run_until``'s rule, and under the textbook's."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from simverdict._types import FloatArray
+from simverdict.running.stopping import Look, Name, Target, follow, look_at_replications
+from simverdict.running.until import REPLICATIONS as LEAST_AND_MOST
+from simverdict.running.until import run_until
+from simverdict.studies.engine.blocks import Block
+from simverdict.studies.engine.files import Tables
+from simverdict.studies.stopping.cases import (
+    REPLICATION_LEVEL,
+    REPLICATIONS,
+    RUN_LEVEL,
+    RUNS,
+    Case,
+    Rng,
+)
+
+LEAST, MOST = LEAST_AND_MOST
+_TEXTBOOK_LEAST = 10
+
+
+class Stop(NamedTuple):
+    low: float
+    high: float
+    length: int
+    reached: bool
+
+
+def simulate(block: Block) -> Tables:
+    rows = []
+    for case in RUNS:
+        rng = block.rng(case.name, case.relative_half_width)
+        stops = (stop_run(case, rng) for _ in range(block.size))
+        rows += [outcome(case, "one run", "run_until", stop) for stop in stops]
+    for case in REPLICATIONS:
+        rng = block.rng(case.name)
+        for _ in range(block.size):
+            results = case.model(rng, MOST)
+            for rule, stop in {"run_until": stop_replications, "textbook": stop_textbook}.items():
+                rows.append(outcome(case, "replications", rule, stop(case, results)))
+    return {"stops": pd.DataFrame(rows)}
+
+
+def outcome(case: Case, kind: str, rule: str, stop: Stop) -> dict[str, object]:
+    level = RUN_LEVEL if kind == "one run" else REPLICATION_LEVEL
+    return {
+        "kind": kind,
+        "case": case.name,
+        "group": case.group,
+        "level": level,
+        "relative_half_width": case.relative_half_width,
+        "ideal": round(case.ideal(level)),
+        "rule": rule,
+        "covers": stop.low <= case.mean <= stop.high,
+        "reached": stop.reached,
+        "length": stop.length,
+    }
+
+
+def stop_run(case: Case, rng: Rng) -> Stop:
+    result = run_until(
+        lambda rng: (yield from case.model(rng)),
+        relative_half_width=case.relative_half_width,
+        confidence_level=RUN_LEVEL,
+        rng=rng,
+        progress=False,
+    )
+    return Stop(result.low, result.high, result.warmup + result.n_values, result.reached)
+
+
+def stop_replications(case: Case, results: FloatArray) -> Stop:
+    """``run_until``'s own loop, on results that were drawn at once: a call each would take long."""
+    target = Target(case.relative_half_width, is_relative=True)
+    history: list[dict[Name, Look]] = []
+    follow(
+        lambda length: {None: results[:length]},
+        lambda _, values: look_at_replications(values, target, REPLICATION_LEVEL),
+        LEAST,
+        MOST,
+        history,
+    )
+    last = history[-1][None]
+    return Stop(last.low, last.high, last.length, last.reached)
+
+
+def stop_textbook(case: Case, results: FloatArray) -> Stop:
+    """Student's interval after every replication from the tenth, until it is narrow, not empty."""
+    counts = np.arange(_TEXTBOOK_LEAST, len(results) + 1)
+    means = results.cumsum()[counts - 1] / counts
+    variances = np.maximum((results**2).cumsum()[counts - 1] - counts * means**2, 0) / (counts - 1)
+    half_widths = _quantiles(len(results)) * np.sqrt(variances / counts)
+    is_narrow = (half_widths > 0) & (half_widths <= case.relative_half_width * np.abs(means))
+    at = int(is_narrow.argmax()) if is_narrow.any() else -1
+    mean, half_width = means[at], half_widths[at]
+    return Stop(mean - half_width, mean + half_width, counts[at], is_narrow[at])
+
+
+@cache
+def _quantiles(most: int) -> FloatArray:
+    return stdtrit(np.arange(_TEXTBOOK_LEAST - 1, most), (1 + REPLICATION_LEVEL) / 2)
