@@ -7,7 +7,7 @@ study_replications:
   kcb2001: 2000
   kim: 2000
   generators: 2000
-  exact_test: 10000
+  exact_test: 4000
   single_run: 2000
   robustness: 4000
 shards: 2
