@@ -26,6 +26,9 @@ if TYPE_CHECKING:
     from simverdict.intervals.service_level import service_level as service_level
     from simverdict.intervals.table import IntervalTable as IntervalTable
     from simverdict.running.replay import replay as replay
+    from simverdict.running.results import MultiSequentialInterval as MultiSequentialInterval
+    from simverdict.running.results import SequentialInterval as SequentialInterval
+    from simverdict.running.until import run_until as run_until
     from simverdict.tables.assembly.runs import Runs as Runs
     from simverdict.tables.assembly.runs import read_runs as read_runs
     from simverdict.tables.assembly.series import Series as Series
@@ -72,6 +75,9 @@ _HOMES = {
     "IntervalTable": "simverdict.intervals.table",
     "p_chart": "simverdict.intervals.chart",
     "ControlChart": "simverdict.intervals.chart",
+    "run_until": "simverdict.running.until",
+    "SequentialInterval": "simverdict.running.results",
+    "MultiSequentialInterval": "simverdict.running.results",
 }
 
 __all__ = sorted(_HOMES)

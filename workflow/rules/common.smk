@@ -35,7 +35,7 @@ def notebook_code(wildcards):
     command = ["simverdict.cli"] if wildcards.name in RUN_THE_COMMAND else []
     # Results find their views by name, which no scan of imports can follow.
     views = files_under("src/simverdict/reporting", "**/*.py") if command or "simverdict" in imported else []
-    modules = [view.removeprefix("src/").removesuffix(".py").replace("/", ".") for view in views]
+    modules = [".".join(Path(view).with_suffix("").parts[1:]) for view in views]
     return library_code(["simverdict.studies.pages.refresh", *imported, *command, *modules])
 
 
