@@ -36,6 +36,7 @@ class Case(NamedTuple):
     mean: float
     variance: float
     relative_half_width: float = 0.15
+    is_central: bool = False
 
     def ideal(self, level: float) -> float:
         """The length that someone who knew the mean and the variance would choose."""
@@ -77,11 +78,11 @@ def _queue(group: str, load: float, width: float, backlog: float = 0.0) -> Case:
     return Case(name, group, model, theory.mm1_wait(load).mean, variance, width)
 
 
-def _lognormal(group: str, sigma: float, width: float = 0.15) -> Case:
+def _lognormal(group: str, sigma: float) -> Case:
     def draw(rng: Rng, n: int) -> FloatArray:
         return rng.lognormal(-(sigma**2) / 2, sigma, n)
 
-    return Case(f"Lognormal, sigma {sigma:g}", group, draw, 1.0, math.expm1(sigma**2), width)
+    return Case(f"Lognormal, sigma {sigma:g}", group, draw, 1.0, math.expm1(sigma**2))
 
 
 def _normal(group: str, deviation: float) -> Case:
@@ -100,12 +101,18 @@ def _spikes(rng: Rng, n: int) -> FloatArray:
     return rng.normal(1, 0.2, n) + 3 * (rng.random(n) < 0.05)
 
 
+def _central(*cases: Case) -> list[Case]:
+    return [case._replace(is_central=True) for case in cases]
+
+
 _LAGS = np.abs(np.arange(-300, 301))
 RUNS = (
-    _queue(DEVELOPMENT, 0.8, 0.15),
-    _queue(DEVELOPMENT, 0.8, 0.075),
-    _queue(HELD_OUT, 0.9, 0.15),
-    _queue(HELD_OUT, 0.9, 0.075),
+    *_central(
+        _queue(DEVELOPMENT, 0.8, 0.15),
+        _queue(DEVELOPMENT, 0.8, 0.075),
+        _queue(HELD_OUT, 0.9, 0.15),
+        _queue(HELD_OUT, 0.9, 0.075),
+    ),
     _queue(HELD_OUT, 0.7, 0.15, backlog=300.0),
     Case(
         "AR(1), 0.95, far start",
@@ -126,12 +133,14 @@ RUNS = (
     Case("Outages", HELD_OUT, partial(outages, 190, 10), 0.05, 0.05 * 0.95 * 18),
 )
 REPLICATIONS = (
+    *_central(
+        _normal(HELD_OUT, 1.0),
+        Case("Exponential", DEVELOPMENT, lambda rng, n: rng.exponential(size=n), 1.0, 1.0),
+        _lognormal(DEVELOPMENT, 1.0),
+        _zeros(HELD_OUT, 0.8),
+    ),
     _normal(DEVELOPMENT, 0.5),
-    _normal(HELD_OUT, 1.0),
-    Case("Exponential", DEVELOPMENT, lambda rng, n: rng.exponential(size=n), 1.0, 1.0),
-    _lognormal(DEVELOPMENT, 1.0),
     _lognormal(HELD_OUT, 1.5),
-    _zeros(HELD_OUT, 0.8),
     Case("Yes in 10%", HELD_OUT, lambda rng, n: 1.0 * (rng.random(n) < 0.1), 0.1, 0.09),
     # Twenty replications often hold no spike, and then look precise.
     Case("Spikes in 5%", BEYOND_REACH, _spikes, 1.15, 0.2**2 + 9 * 0.05 * 0.95),

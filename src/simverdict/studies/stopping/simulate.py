@@ -1,5 +1,6 @@
 """Each case until it is precise: under ``run_until``'s rule, and under the textbook's."""
 
+import math
 from functools import cache
 from typing import NamedTuple
 
@@ -24,6 +25,8 @@ from simverdict.studies.stopping.cases import (
 
 LEAST, MOST = LEAST_AND_MOST
 _TEXTBOOK_LEAST = 10
+# To save time, the other cases get one trial for every so many of the central ones.
+_THINNING = 5
 
 
 class Stop(NamedTuple):
@@ -37,15 +40,19 @@ def simulate(block: Block) -> Tables:
     rows = []
     for case in RUNS:
         rng = block.rng(case.name, case.relative_half_width)
-        stops = (stop_run(case, rng) for _ in range(block.size))
+        stops = (stop_run(case, rng) for _ in range(_trials(case, block)))
         rows += [outcome(case, "one run", "run_until", stop) for stop in stops]
     for case in REPLICATIONS:
         rng = block.rng(case.name)
-        for _ in range(block.size):
+        for _ in range(_trials(case, block)):
             results = case.model(rng, MOST)
             for rule, stop in {"run_until": stop_replications, "textbook": stop_textbook}.items():
                 rows.append(outcome(case, "replications", rule, stop(case, results)))
     return {"stops": pd.DataFrame(rows)}
+
+
+def _trials(case: Case, block: Block) -> int:
+    return block.size if case.is_central else math.ceil(block.size / _THINNING)
 
 
 def outcome(case: Case, kind: str, rule: str, stop: Stop) -> dict[str, object]:

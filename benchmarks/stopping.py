@@ -1,0 +1,103 @@
+"""``run_until`` beside other packages' stopping rules, on the very same values.
+
+The peers keep their defaults, except where those would make this take hours or end a rule early.
+They are slow, so there are fewer trials than in the study.
+"""
+
+import io
+import json
+from collections.abc import Iterator
+from contextlib import redirect_stderr, redirect_stdout
+from itertools import tee
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+
+from simverdict._types import FloatArray
+from simverdict.running.until import VALUES
+from simverdict.studies.engine.blocks import Block
+from simverdict.studies.stopping import simulate as study
+from simverdict.studies.stopping.cases import REPLICATION_LEVEL, REPLICATIONS, RUN_LEVEL, RUNS, Case
+from simverdict.studies.stopping.simulate import Stop
+from simverdict.studies.stopping.summarise import summarise
+
+SEED, TRIALS = 1996, 200
+# A case whose ideal length is beyond these gets fewer trials in proportion.
+AFFORDABLE = {"one run": 60_000, "replications": 300}
+
+
+def stopping_rules() -> pd.DataFrame:
+    """The columns are those of data/results/stopping.csv."""
+    streams, rows = Block("stopping_rules", SEED, 0, TRIALS), []
+    for kind, cases, level, trial in (
+        ("one run", RUNS, RUN_LEVEL, _one_run),
+        ("replications", REPLICATIONS, REPLICATION_LEVEL, _replications),
+    ):
+        for case in (case for case in cases if case.is_central):
+            rng = streams.rng(case.name, case.relative_half_width)
+            for _ in range(round(TRIALS * min(AFFORDABLE[kind] / case.ideal(level), 1))):
+                rows += [study.outcome(case, kind, *each) for each in trial(case, rng).items()]
+    return summarise({"stops": pd.DataFrame(rows)})["stopping"]
+
+
+def _one_run(case: Case, rng: np.random.Generator) -> dict[str, Stop]:
+    ours, theirs = tee(case.model(rng))
+    return {
+        "run_until": study.stop_run(case._replace(model=lambda _: ours), np.random.default_rng(0)),
+        "kim-convergence": kim_convergence(case, theirs),
+    }
+
+
+def _replications(case: Case, rng: np.random.Generator) -> dict[str, Stop]:
+    results = case.model(rng, 2 * study.MOST)
+    return {
+        "run_until": study.stop_replications(case, results),
+        "sim-tools": sim_tools(case, results),
+    }
+
+
+def kim_convergence(case: Case, pieces: Iterator[FloatArray]) -> Stop:
+    """With its quick search for the warm-up: the exhaustive one takes seconds a run."""
+    from kim_convergence import run_length_control
+
+    ahead = np.empty(0)
+
+    def get_trajectory(count: int) -> FloatArray:
+        nonlocal ahead
+        while len(ahead) < count:
+            ahead = np.append(ahead, next(pieces))
+        asked, ahead = ahead[:count], ahead[count:]
+        return asked
+
+    with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+        text = run_length_control(
+            get_trajectory,
+            relative_accuracy=case.relative_half_width,
+            confidence_coefficient=RUN_LEVEL,
+            maximum_run_length=VALUES[1],
+            equilibration_solver="unimodal",
+            fp="return",
+            fp_format="json",
+        )
+    report = json.loads(text)
+    mean, half_width = report["mean"], report["upper_confidence_limit"]
+    length = report["total_run_length"]
+    return Stop(mean - half_width, mean + half_width, length, report["converged"])
+
+
+def sim_tools(case: Case, results: FloatArray) -> Stop:
+    """The interval from all the replications that it made, its look-ahead included."""
+    from sim_tools.output_analysis import ReplicationsAlgorithm
+
+    algorithm = ReplicationsAlgorithm(
+        alpha=1 - REPLICATION_LEVEL,
+        half_width_precision=case.relative_half_width,
+        replication_budget=study.MOST,
+    )
+    model = SimpleNamespace(single_run=lambda number: {"result": results[number]})
+    # While all results are zero it divides by their mean.
+    with np.errstate(all="ignore"):
+        needed, looks = algorithm.select(model, ["result"])
+    low, high = looks.iloc[-1][["Lower Interval", "Upper Interval"]]
+    return Stop(low, high, algorithm.n, needed["result"] is not None)
