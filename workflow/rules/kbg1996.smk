@@ -7,6 +7,8 @@ use rule summarise as summarise_kbg1996 with:
             "kbg1996_rejections",
             "kbg1996_erlang",
             "kbg1996_fits",
+            "kbg1996_pair",
+            "kbg1996_equal_level",
             "kbg1996_chi_square",
         ),
     log:

@@ -6,10 +6,12 @@ use rule summarise as summarise_kcb2000 with:
         tables=results(
             "kcb2000_tables",
             "kcb2000_readings",
+            "kcb2000_confirmation",
             "kcb2000_design",
             "kcb2000_systems",
             "kcb2000_unconditional",
             "kcb2000_zeros",
+            "kcb2000_least_resamples",
         ),
     log:
         f"{WORK}/logs/summarise/kcb2000.log",

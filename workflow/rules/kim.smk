@@ -1,10 +1,10 @@
 use rule summarise as summarise_kim with:
     input:
-        shards=shards("kim"),
+        shards=shards("kim") + published("kim_paired_tests"),
         code=code("engine.steps", "kim.summarise"),
     output:
         tables=results(
-            "kim_coverage", "kim_half_widths", "kim_experiments", "kim_trials", "kim_run_lengths"
+            "kim_coverage", "kim_half_widths", "kim_statistics", "kim_trials", "kim_run_lengths"
         ),
     log:
         f"{WORK}/logs/summarise/kim.log",

@@ -61,13 +61,24 @@ class ParkMiller(_Congruential):
     """Park and Miller's generator: r becomes 16807 r modulo 2^31 - 1.
 
     Its period is about two billion, which a large study exhausts.
+
+    References
+    ----------
+    Park and Miller (1988). Random number generators: good ones are hard to find. Communications
+    of the ACM 31, 1192-1201.
     """
 
     _MULTIPLIER, _INCREMENT, _MODULUS = 7**5, 0, 2**31 - 1
 
 
 class TurboPascal(_Congruential):
-    """Turbo Pascal's generator: r becomes 134775813 r + 1 modulo 2^32."""
+    """Turbo Pascal's generator: r becomes 134775813 r + 1 modulo 2^32.
+
+    References
+    ----------
+    Kleijnen, Bettonvil and Van Groenendaal (1996). Validation of simulation models: regression
+    analysis revisited. Working paper, Tilburg University, equation 31.
+    """
 
     _MULTIPLIER, _INCREMENT, _MODULUS = 134775813, 1, 2**32
 
@@ -81,6 +92,14 @@ class MRG32k3a(_UniformGenerator):
         Six whole numbers: three for each component, oldest first.
     stream, substream
         Start ``stream`` times 2^127 plus ``substream`` times 2^76 steps after the seed.
+
+    References
+    ----------
+    L'Ecuyer (1999). Good parameter sets for combined multiple recursive random number
+    generators. Operations Research 47, 159-164.
+
+    L'Ecuyer, Simard, Chen and Kelton (2002). An object-oriented random-number package with many
+    long streams and substreams. Operations Research 50, 1073-1075.
 
     Examples
     --------

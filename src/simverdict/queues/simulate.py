@@ -37,6 +37,14 @@ def waiting_times(
     servers
         Identical servers that share one line.
 
+    References
+    ----------
+    Lindley (1952). The theory of queues with a single server. Mathematical Proceedings of the
+    Cambridge Philosophical Society 48, 277-289.
+
+    Kiefer and Wolfowitz (1955). On the theory of queues with many servers. Transactions of the
+    American Mathematical Society 78, 1-18.
+
     Examples
     --------
     >>> waiting_times([0, 1, 1], [4, 3, 1])
@@ -87,7 +95,7 @@ def mean_responses(
     lengths
         The number of jobs in each run, if runs differ. Later jobs are left out.
     discipline, servers
-        As in :func:`waiting_times`.
+        As in :func:`waiting_times`, which names the sources of the recursions.
 
     Examples
     --------

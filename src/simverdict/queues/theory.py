@@ -40,6 +40,12 @@ class WaitingTime:
 def mm1_wait(load: float, *, arrival_rate: float = 1.0) -> WaitingTime:
     """The wait in M/M/1.
 
+    References
+    ----------
+    Kleinrock (1975). Queueing Systems, Volume 1: Theory. Wiley.
+
+    Examples
+    --------
     >>> round(mm1_wait(0.9).quantile(0.9), 3)
     19.775
     """
@@ -48,7 +54,12 @@ def mm1_wait(load: float, *, arrival_rate: float = 1.0) -> WaitingTime:
 
 
 def mg1_mean_wait(service: Distribution, *, arrival_rate: float = 1.0) -> float:
-    """The mean wait in M/G/1, by the Pollaczek-Khinchine formula."""
+    """The mean wait in M/G/1, by the Pollaczek-Khinchine formula.
+
+    References
+    ----------
+    Kleinrock (1975). Queueing Systems, Volume 1: Theory. Wiley.
+    """
     load = check_positive("arrival_rate", arrival_rate) * service.mean
     _check_stable(load)
     return arrival_rate * (service.variance + service.mean**2) / (2 * (1 - load))
@@ -61,6 +72,12 @@ def dmc_wait(load: float, servers: int, *, arrival_rate: float = 1.0) -> Waiting
     its stationary probabilities fall geometrically, by the root of r = exp((r - 1) / load); those
     below follow from the flow across each level.
 
+    References
+    ----------
+    Kleinrock (1975). Queueing Systems, Volume 1: Theory. Wiley.
+
+    Examples
+    --------
     >>> round(dmc_wait(0.9, 10).quantile(0.9), 4)
     7.7016
     """

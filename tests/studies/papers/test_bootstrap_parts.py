@@ -10,11 +10,10 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from simverdict.studies.engine.blocks import Block
-from simverdict.studies.engine.bootstrap_trials import Trials, rejected, rejected_by_majority
+from simverdict.studies.engine.bootstrap_trials import Trials, rejected
 from simverdict.studies.engine.laboratory import Laboratory
 from simverdict.validation.methods.bootstrap import resampling
 from simverdict.validation.methods.bootstrap.resampling import (
-    Tails,
     bootstrap_test,
     resampled_statistics,
 )
@@ -61,7 +60,7 @@ def run_test(real, simulated, statistic, rng, n_resamples=1000):
     return bootstrap_test(real, simulated, statistic, rng=rng, **options)
 
 
-def test_the_pvalue_is_the_papers_rule_on_order_statistics():
+def test_the_pvalue_is_a_rule_on_order_statistics():
     rng, verdicts = np.random.default_rng(3), set()
     for _ in range(60):
         real, simulated = rng.normal(0.4, size=10), rng.normal(size=(10, 10))
@@ -101,9 +100,3 @@ def test_the_studies_reach_the_verdicts_that_users_get(replicates):
                 for real, simulated in zip(responses.real, responses.simulated[0], strict=True)
             ]
             assert ours[:, place].tolist() == theirs
-
-
-@pytest.mark.parametrize(("outside", "expected"), [(2, False), (3, True)])
-def test_a_majority_is_more_than_half(outside, expected):
-    above = np.tile([0] * outside + [500] * (4 - outside), (6, 1))
-    assert (rejected_by_majority(Tails(1000 - above, above, 1000), 0.1) == expected).all()

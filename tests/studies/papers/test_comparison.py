@@ -1,29 +1,31 @@
+"""The committed counts and verdicts, and published cells simulated afresh."""
+
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
-from statsmodels.stats.proportion import proportions_ztest
 
+from simverdict.studies.comparison import seeds
 from simverdict.studies.comparison.summarise import summarise
-from simverdict.studies.engine.files import read_tables, write_table
-from simverdict.studies.engine.rates import select
-from simverdict.studies.judging import criteria
-from simverdict.studies.judging.findings import PrintedNumber, rate_z
-from simverdict.studies.kbg1996.normality import chi_square
-from simverdict.studies.kcb2000 import findings as kcb2000
-from simverdict.studies.kcb2001.convergence import _resampled_means, distance
-from simverdict.validation.methods.bootstrap.resampling import resampled_statistics
-from simverdict.validation.methods.schemes import draw_pairs
-from simverdict.validation.methods.statistics import named_statistic
+from simverdict.studies.engine.blocks import Block, blocks_between
+from simverdict.studies.engine.files import concatenate, read_tables, write_table
+from simverdict.studies.engine.rates import pool_rates, select
+from simverdict.studies.judging.findings import STATUSES, rate_z
+from simverdict.studies.kcb2000 import simulate as kcb2000
+from simverdict.studies.kcb2000.readings import READINGS
+from simverdict.studies.kcb2000.summarise import CELL
+from simverdict.studies.kim import findings as kim
+from simverdict.studies.kim.simulate import simulate as simulate_kim
+from simverdict.studies.kim.summarise import summarise as summarise_kim
 
-DATA = Path(__file__).parents[3] / "data"
+ROOT = Path(__file__).parents[3]
+DATA = ROOT / "data"
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def tables():
-    return dict(read_tables(DATA.glob("*/*.csv")))
+    return read_tables(DATA.glob("*/*.csv"))
 
 
 @pytest.mark.parametrize("name", ["comparison", "claims"])
@@ -34,77 +36,68 @@ def test_the_committed_verdicts_follow_from_the_committed_results(tables, name, 
 
 def test_every_printed_number_has_one_row(tables):
     comparison = tables["comparison"]
-    counts = {"kbg1996": 4, "kcb2000": 162, "kcb2001": 10, "kim": 12}
+    counts = {"kbg1996": 4, "kcb2000": 162, "kcb2001": 10, "kim": 17}
     assert comparison["paper"].value_counts().to_dict() == counts
     assert not comparison.duplicated(["paper", "table", "cell"]).any()
-    assert comparison.drop(columns="cause").notna().all(axis=None)
+    assert comparison[["published", "reproduced", "std_error", "z"]].notna().all(axis=None)
+    assert comparison["status"].isin(STATUSES).all()
     assert (comparison["cause"].isna() == (comparison["status"] == "agrees")).all()
+    assert (select(comparison, status="agrees")["literal_z"].abs() <= 3).all()
 
 
-def test_the_procedure_as_written_agrees_with_most_of_kcb2000(tables):
-    assert len(select(tables["comparison"], paper="kcb2000", status="agrees")) >= 85
+def test_a_reprint_has_the_value_of_its_original(tables):
+    numbers = tables["comparison"]
+    by_name = numbers.set_index(numbers["paper"] + ":" + numbers["table"] + ":" + numbers["cell"])
+    reprints = numbers.dropna(subset="reprint_of")
+    originals = by_name.loc[reprints["reprint_of"]]
+    assert len(reprints) == 20
+    assert originals["published"].tolist() == reprints["published"].tolist()
+    assert originals["reprint_of"].isna().all()
 
 
-def test_one_miss_in_a_block_voids_a_reading_for_all_of_it(tables):
-    def status():
-        (number,) = (
-            number
-            for number in kcb2000.numbers(tables)
-            if (number.table, number.cell) == ("2", "k=10;s=10;load=1.0;statistic=T4")
-        )
-        return number.status
-
-    readings = tables["kcb2000_readings"]
-    readings["z"] = 0.0
-    assert status() == "explained"
-    readings.loc[readings["cell"] == "k=10;s=10;load=1.4;statistic=T1", "z"] = 3.1
-    assert status() == "unexplained"
+def test_every_explaining_reading_fits_ten_thousand_fresh_replications(tables):
+    names = select(tables["comparison"], status="explained")["reading"].dropna().unique().tolist()
+    cells = select(tables["kcb2000_confirmation"], reading=names)
+    assert len(cells) == len(select(tables["kcb2000_readings"], reading=names))
+    assert (cells["replications"] >= 10_000).all()
+    assert (cells["z"].abs() <= 3).all()
 
 
-@pytest.mark.parametrize(
-    ("z", "explanation", "status"),
-    [(-3.0, "why", "agrees"), (3.01, "why", "explained"), (-3.01, "", "unexplained")],
-)
-def test_status(z, explanation, status):
-    assert PrintedNumber("1", "cell", 0.1, 0.2, 0.01, z, explanation).status == status
+def test_a_flip_is_from_holds_to_fails():
+    verdicts = pd.DataFrame([["holds", "inconclusive"], ["fails", "holds"], ["fails", "fails"]])
+    assert seeds.flips(verdicts).index.tolist() == [1]
 
 
-def test_z_is_the_two_sample_test_of_proportions():
-    assert rate_z(0.028, 1000, 0.08, 2000) == pytest.approx(
-        proportions_ztest([160, 28], [2000, 1000])[0]
-    )
-    assert rate_z(0.0, 1000, 0.0, 2000) == 0
+def afresh(tables, part):
+    """400 new replications of the 2000 paper's cells, against the printed rates."""
+    blocks = blocks_between("test", 1, 0, 400)
+    rows = concatenate({"rows": pd.DataFrame(part(block))} for block in blocks)["rows"]
+    printed = select(tables["kcb2000_tables"], procedure="as_written", copied=False)
+    cells = printed[[*CELL, "published"]].merge(pool_rates(rows, "rejections"), on=CELL)
+    return cells.assign(z=[rate_z(c.published, 1000, c.rate, 400) for c in cells.itertuples()])
 
 
-def test_steps_outward_compare_each_load_with_its_inner_neighbour():
-    rates = pd.DataFrame(
-        {"model_load": [0.8, 0.9, 1, 1.2, 1.4], "rate": [0.5, 0.2, 0.1, 0.05, 0.4]}
-    )
-    steps = criteria.steps_outward(rates.assign(load=1.0, std_error=0.01), ["load"])
-    assert steps["gap"].tolist() == pytest.approx([0.3, 0.1, -0.05, 0.35])
-    assert criteria.sometimes_lower(steps)[1]
-    assert not criteria.mostly_higher(steps)[1]
+def test_published_cells_come_out_afresh_and_the_known_misses_do_not(tables):
+    cells = select(afresh(tables, kcb2000.printed_tables), procedure="as_written")
+    long_runs = select(cells, jobs=1000, statistic="T4", resamples=1000)
+    assert len(long_runs) == 12
+    assert long_runs["z"].abs().max() < 3.5
+    assert select(cells, jobs=1000, statistic="T6", replicates=2, model_load=1.0)["z"].min() > 5
+    assert select(cells, jobs=10, statistic="T4", resamples=1000, model_load=1.4)["z"].min() > 5
 
 
-def test_chi_square_matches_scipy():
-    sample = np.random.default_rng(1).gamma(9, size=1000)
-    normal = stats.norm(sample.mean(), sample.std(ddof=1))
-    even = np.linspace(sample.min(), sample.max(), 11)
-    even[[0, -1]] = -np.inf, np.inf
-    for rule, edges in {
-        "equiprobable": normal.ppf(np.linspace(0, 1, 11)),
-        "equal_width": even,
-    }.items():
-        expected = stats.chisquare(
-            np.histogram(sample, edges)[0], 1000 * np.diff(normal.cdf(edges))
-        )
-        assert chi_square(sample[None], rule)[0] == pytest.approx(expected.statistic)
+def test_the_two_main_readings_come_out_afresh(tables):
+    chosen = [reading for reading in READINGS if reading.name in ("majority", "inverse_ratio")]
+    cells = afresh(tables, lambda block: kcb2000.readings(block, chosen))
+    assert cells["reading"].value_counts().to_dict() == {"inverse_ratio": 68, "majority": 64}
+    assert cells["z"].abs().max() < 4
+    assert np.mean(cells["z"] ** 2) < 2
 
 
-def test_the_convergence_study_measures_the_librarys_bootstrap():
-    rng = np.random.default_rng(2)
-    table, truth = rng.exponential(size=(7, 4)), rng.normal(0, 0.5, size=300)
-    pairs = draw_pairs("unconditional_runs", 7, 4, 200, rng)
-    means = _resampled_means(table[None], pairs)
-    assert means == pytest.approx(resampled_statistics(table, pairs, [named_statistic("T4")]))
-    assert distance(means, truth)[0] == pytest.approx(stats.ks_2samp(means[0], truth).statistic)
+def test_kims_numbers_come_out_afresh(tables):
+    fresh = summarise_kim({**tables, **simulate_kim(Block("test", 1, 0, 50))})
+    fresh = {**tables, **fresh}
+    coverages = [number for number in kim.numbers(fresh) if number.table != "text"]
+    assert len(coverages) == 12
+    assert all(abs(number.reproduced.z) < 3.5 for number in coverages)
+    assert all("nan" not in claim.evidence for claim in kim.claims(fresh))

@@ -6,36 +6,41 @@ from matplotlib.figure import Figure
 from simverdict.reporting.style import PALE, series_style
 from simverdict.studies.engine.files import Tables
 from simverdict.studies.engine.plotting import panels, shared_legend
-from simverdict.studies.judging.findings import AGREEMENT
+from simverdict.studies.judging.findings import AGREEMENT, PAPER_NAMES
 
-STATUSES = {
-    "agrees": (0, "Agrees"),
+MARKS = {
+    "agrees": (0, "Agrees as written"),
     "explained": (1, "Explained"),
+    "conjectured": (2, "Conjectured"),
     "unexplained": (7, "Unexplained"),
 }
 
 
 def comparison(tables: Tables) -> Figure:
     numbers = tables["comparison"]
-    groups = numbers["paper"].where(
+    length = numbers["cell"].str.startswith("k=10;").map({True: "short", False: "long"})
+    groups = numbers["paper"].map(PAPER_NAMES)
+    groups = groups.where(
         numbers["paper"] != "kcb2000",
-        "kcb2000, Table " + numbers["table"] + ", " + numbers["cell"].str.split(";").str[0],
+        groups + ", Table " + numbers["table"] + ", " + length + " runs",
     )
-    places, names = groups.str.replace("k=1000", "k=1,000").str.replace("k=", "k = ").factorize()
+    places, names = groups.factorize()
     # A fixed spread within each row keeps equal values apart.
     heights = places + 0.5 * ((np.arange(len(numbers)) * 0.618) % 1 - 0.5)
+    # Where a paper leaves a choice open, ours stands in.
+    z = numbers["literal_z"].fillna(numbers["z"])
     figure, axes = panels(1, 1, height=3.8)
     ax = axes[0, 0]
-    ax.axvspan(-AGREEMENT, AGREEMENT, color=PALE, label="Within Monte Carlo error")
-    for status, (series, label) in STATUSES.items():
+    ax.axvspan(-AGREEMENT, AGREEMENT, color=PALE, label="Monte Carlo error")
+    for status, (series, label) in MARKS.items():
         chosen = (numbers["status"] == status).to_numpy()
         size = 9 if status == "unexplained" else 4
         style = series_style(series) | {"linestyle": "none", "markersize": size}
-        ax.plot(numbers["z"][chosen], heights[chosen], label=label, **style)
+        ax.plot(z[chosen], heights[chosen], label=label, **style)
     ax.set_yticks(range(len(names)), names)
     ax.invert_yaxis()
     ax.set_xlabel("Ours (procedure as written) minus published, in standard errors")
-    shared_legend(figure)
+    shared_legend(figure, columns=5)
     return figure
 
 

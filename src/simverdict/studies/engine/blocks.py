@@ -29,6 +29,10 @@ class Block:
         key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:16])
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(key,)))
 
+    def is_one_in(self, blocks: int) -> bool:
+        """True for the first of every so many blocks, where a study runs its costly parts."""
+        return self.first % (blocks * BLOCK_SIZE) == 0
+
 
 def blocks_between(study: str, seed: int, first: int, stop: int) -> list[Block]:
     """The blocks that hold replications ``first`` to ``stop - 1``."""

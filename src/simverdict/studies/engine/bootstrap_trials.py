@@ -20,6 +20,7 @@ from simverdict.validation.methods.schemes import Pairs, draw_pairs
 from simverdict.validation.methods.statistics import PAPER_STATISTICS, Statistic
 
 NAMES = [str(statistic.paper_name) for statistic in PAPER_STATISTICS]
+# The library tests a distance in its upper tail alone. The 2000 paper's text uses both for all.
 TWO_SIDED = [statistic.two_sided for statistic in PAPER_STATISTICS]
 
 
@@ -51,17 +52,20 @@ class Trials:
         tables = table_to_resample(beside, simulated[..., skip:])
         runs, columns = tables.shape[2:]
         picks = self._picks(scheme or default_scheme(replicates), runs, columns, max(sizes))
-        counts = np.empty((len(sizes), 2, *observed.shape), dtype=np.int64)
-        for replication, model in np.ndindex(*tables.shape[:2]):
-            resampled = resampled_statistics(
-                tables[replication, model], picks[replication], statistics
+        # All models of a replication are counted in one call, as so many more statistics.
+        stacked = np.ascontiguousarray(observed).reshape(len(tables), -1, observed.shape[-1])
+        counts = np.empty((len(sizes), 2, *stacked.shape), dtype=np.int64)
+        for replication, (models, pairs) in enumerate(zip(tables, picks, strict=True)):
+            resampled = np.concatenate(
+                [resampled_statistics(table, pairs, statistics) for table in models]
             )
             for place, size in enumerate(sizes):
-                counts[place, :, replication, model] = count_tails(
-                    np.ascontiguousarray(resampled[:, :size]), observed[replication, model]
+                counts[place, :, replication] = count_tails(
+                    np.ascontiguousarray(resampled[:, :size]), stacked[replication]
                 )[:2]
         return {
-            size: Tails(sides[0], sides[1], size) for sides, size in zip(counts, sizes, strict=True)
+            size: Tails(below.reshape(observed.shape), above.reshape(observed.shape), size)
+            for (below, above), size in zip(counts, sizes, strict=True)
         }
 
     def one_replicate(self, tails: Tails, *, skip: int = 0) -> Tails:
@@ -80,14 +84,9 @@ class Trials:
         return self._pairs[key]
 
 
-def rejected(tails: Tails, alpha: float, two_sided: Sequence[bool] = TWO_SIDED) -> BoolArray:
-    """The papers' verdicts, shaped (replications, loads, statistics)."""
+def rejected(tails: Tails, alpha: float, two_sided: bool | Sequence[bool] = TWO_SIDED) -> BoolArray:
+    """The library's verdicts, shaped (replications, loads, statistics)."""
     return bonferroni(tail_pvalues(tails, two_sided)) <= alpha
-
-
-def rejected_by_majority(tails: Tails, alpha: float) -> BoolArray:
-    """Not in the papers: more than half of the comparisons fall outside the 1 - alpha interval."""
-    return np.mean(tail_pvalues(tails, TWO_SIDED) <= alpha, axis=-1) > 0.5
 
 
 def _observed(

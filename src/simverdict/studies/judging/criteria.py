@@ -1,8 +1,7 @@
-"""The tests that turn tables of rejection rates into verdicts on the papers' claims.
+"""What the papers' words mean, as ranges for quantities made from tables of rejection rates.
 
-Each returns the evidence in words, and whether the claim holds. "Significantly" means by more than
-three standard errors, taken as if the two rates were independent. Rates that share their random
-numbers differ by less, so this errs towards finding no difference.
+Two rates are compared as if they were independent. Rates that share their random numbers differ
+by less, so this errs towards an inconclusive verdict.
 """
 
 from collections.abc import Sequence
@@ -11,68 +10,61 @@ import numpy as np
 import pandas as pd
 
 from simverdict.studies.engine.rates import binomial_error
-from simverdict.studies.judging.findings import AGREEMENT
+from simverdict.studies.judging.evidence import Judgement, Measured, every
 
-Verdict = tuple[str, bool]
-
-
-def span(rates: pd.DataFrame) -> str:
-    """The range of some rates, with the largest Monte Carlo error among them."""
-    low, high, error = rates["rate"].min(), rates["rate"].max(), rates["std_error"].max()
-    if len(rates) == 1:
-        return f"{low:.3f} (error {error:.3f})"
-    return f"{low:.3f} to {high:.3f} (error at most {error:.3f})"
-
-
-def excess(rates: pd.DataFrame) -> pd.Series:
-    """Each rate minus its ``alpha``, in standard errors of a rate that equals alpha."""
-    alpha = rates["alpha"]
-    return (rates["rate"] - alpha) / binomial_error(alpha, rates["replications"])
+ALPHA = 0.10
+# The 2000 paper's own margins (section 6): what its 1,000 trials cannot tell from alpha at 5%.
+ACCEPTABLE = ALPHA + 1.645 * binomial_error(ALPHA, 1000)
+AT_ALPHA = ALPHA - 1.96 * binomial_error(ALPHA, 1000), ALPHA + 1.96 * binomial_error(ALPHA, 1000)
+# Our margin for "similar", "good" and "substantially", for which no paper gives one.
+SIMILAR = 0.8, 1.25
+# A rate beyond this has no room to rise.
+_CERTAIN = 0.99
 
 
-def none_above_alpha(rates: pd.DataFrame) -> Verdict:
-    above = int((excess(rates) > AGREEMENT).sum())
-    return f"{span(rates)}; {above} of {len(rates)} significantly above alpha", above == 0
+def measured_rates(rates: pd.DataFrame) -> Measured:
+    return Measured("Rate" + "s" * (len(rates) > 1), rates["rate"], rates["std_error"])
 
 
-def all_above_alpha(rates: pd.DataFrame) -> Verdict:
-    above = int((excess(rates) > AGREEMENT).sum())
-    return f"{span(rates)}; {above} of {len(rates)} significantly above alpha", above == len(rates)
+def measured_gaps(pairs: pd.DataFrame) -> Measured:
+    return Measured("Gap" + "s" * (len(pairs) > 1), pairs["gap"], pairs["gap_error"])
 
 
-def all_below_alpha(rates: pd.DataFrame) -> Verdict:
-    below = int((excess(rates) < -AGREEMENT).sum())
-    return f"{span(rates)}; {below} of {len(rates)} significantly below alpha", below == len(rates)
+def measured_ratios(pairs: pd.DataFrame) -> Measured:
+    """The first rate of each pair over the second, with its error by the delta method."""
+    ratios = pairs["rate"] / pairs["rate_other"]
+    errors = np.hypot(pairs["std_error"], ratios * pairs["std_error_other"]) / pairs["rate_other"]
+    return Measured("Ratio" + "s" * (len(pairs) > 1), ratios, errors)
 
 
-def all_at_alpha(rates: pd.DataFrame) -> Verdict:
-    off = int((excess(rates).abs() > AGREEMENT).sum())
-    return f"{span(rates)}; {off} of {len(rates)} significantly off alpha", off == 0
+def acceptable(rates: pd.DataFrame) -> Judgement:
+    return every(measured_rates(rates), high=ACCEPTABLE)
+
+
+def at_alpha(rates: pd.DataFrame) -> Judgement:
+    return every(measured_rates(rates), *AT_ALPHA)
+
+
+def above_alpha(rates: pd.DataFrame) -> Judgement:
+    return every(measured_rates(rates), low=ALPHA)
+
+
+def below_alpha(rates: pd.DataFrame) -> Judgement:
+    return every(measured_rates(rates), high=ALPHA)
+
+
+def higher(pairs: pd.DataFrame) -> Judgement:
+    """The first rate is the higher in every pair, leaving out those where both are all but 1."""
+    return every(measured_gaps(pairs[pairs[["rate", "rate_other"]].min(axis=1) < _CERTAIN]), low=0)
 
 
 def gaps(first: pd.DataFrame, second: pd.DataFrame, on: Sequence[str]) -> pd.DataFrame:
     """``gap``, the first rate minus the second, and its ``z``, for rows that match ``on``."""
     pairs = first.merge(second, on=list(on), suffixes=("", "_other"))
     pairs["gap"] = pairs["rate"] - pairs["rate_other"]
-    error = np.hypot(pairs["std_error"], pairs["std_error_other"])
-    pairs["z"] = (pairs["gap"] / error).fillna(0.0)
+    pairs["gap_error"] = np.hypot(pairs["std_error"], pairs["std_error_other"])
+    pairs["z"] = (pairs["gap"] / pairs["gap_error"]).fillna(0.0)
     return pairs
-
-
-def always_higher(pairs: pd.DataFrame) -> Verdict:
-    """Significantly higher in every pair."""
-    return _tally_gaps(pairs), bool((pairs["z"] > AGREEMENT).all())
-
-
-def mostly_higher(pairs: pd.DataFrame) -> Verdict:
-    """Significantly higher in some pair, and significantly lower in none."""
-    holds = (pairs["z"] > AGREEMENT).any() and not (pairs["z"] < -AGREEMENT).any()
-    return _tally_gaps(pairs), bool(holds)
-
-
-def sometimes_lower(pairs: pd.DataFrame) -> Verdict:
-    """Significantly lower in some pair."""
-    return _tally_gaps(pairs), bool((pairs["z"] < -AGREEMENT).any())
 
 
 def steps_outward(rates: pd.DataFrame, curve: Sequence[str]) -> pd.DataFrame:
@@ -84,17 +76,14 @@ def steps_outward(rates: pd.DataFrame, curve: Sequence[str]) -> pd.DataFrame:
     return gaps(wrong, ranked, [*curve, "model_load"])
 
 
+def mean_power(wrong: pd.DataFrame, curve: Sequence[str]) -> pd.DataFrame:
+    """Each curve's mean rate. The mean of the errors bounds its error, however they correlate."""
+    return wrong.groupby(list(curve))[["rate", "std_error"]].mean().reset_index()
+
+
 def valid_models(rates: pd.DataFrame) -> pd.DataFrame:
     return rates[rates["model_load"] == rates["load"]]
 
 
 def wrong_models(rates: pd.DataFrame) -> pd.DataFrame:
     return rates[rates["model_load"] != rates["load"]]
-
-
-def _tally_gaps(pairs: pd.DataFrame) -> str:
-    higher, lower = (pairs["z"] > AGREEMENT).sum(), (pairs["z"] < -AGREEMENT).sum()
-    return (
-        f"gaps {pairs['gap'].min():+.3f} to {pairs['gap'].max():+.3f}; of {len(pairs)}, "
-        f"{higher} significantly higher and {lower} significantly lower"
-    )

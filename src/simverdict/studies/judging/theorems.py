@@ -3,41 +3,36 @@
 import numpy as np
 import pandas as pd
 
-from simverdict.studies.engine.rates import one_row, select
-from simverdict.studies.judging.criteria import Verdict
-from simverdict.studies.judging.findings import AGREEMENT
+from simverdict.studies.engine.rates import select
+from simverdict.studies.judging.evidence import Judgement, Measured, every, exactly
+
+# Both studies grow their size 32-fold or more, so the usual square-root rate leaves under a fifth.
+_REMAINING = 0.25
+SHRINKS = "the distance beyond a perfect bootstrap's falls to a quarter or less"
 
 
-def converges(distances: pd.DataFrame, schemes: list[str]) -> Verdict:
+def shrinks(distances: pd.DataFrame, size: str, column: str = "distance") -> Judgement:
+    """From the least ``size`` to the largest, the distance loses most of its excess over the floor.
+
+    A distance that falls at every step, but levels off above the floor, does not pass.
+    """
+    first, last = (distances.sort_values(size).iloc[end] for end in (0, -1))
+    start, end = (row[column] - row["floor"] for row in (first, last))
+    start_error, end_error = (
+        np.hypot(row[f"{column}_std_error"], row["floor_std_error"]) for row in (first, last)
+    )
+    remaining = end / start
+    what = (
+        f"Distance {first[column]:.3f} with {first[size]:g} {size} and {last[column]:.3f} with "
+        f"{last[size]:g}, where a perfect bootstrap has {last['floor']:.3f}; share left"
+    )
+    error = np.hypot(end_error, remaining * start_error) / start
+    return every(Measured(what, remaining, error), high=_REMAINING)
+
+
+def has_true_variance(distances: pd.DataFrame, schemes: list[str], *, proved: bool) -> Judgement:
     """Both laws are asymptotically normal, so once centred they agree if their variances do."""
     last = select(distances, scheme=schemes, runs=distances["runs"].max())
-    z = (last["variance_ratio"] - 1) / last["variance_ratio_std_error"]
-    ratios = "; ".join(
-        f"{row.scheme}, s = {row.replicates}: {row.variance_ratio:.3f} "
-        f"(error {row.variance_ratio_std_error:.3f})"
-        for row in last.itertuples()
-    )
-    return f"variance ratios: {ratios}", bool((z.abs() <= AGREEMENT).all())
-
-
-def converges_as_printed(distances: pd.DataFrame, scheme: str, replicates: int) -> Verdict:
-    """From the least n to the largest, the distance loses three quarters of its excess."""
-    floor = select(distances, scheme="perfect")["distance"].mean()
-    first, last = (
-        one_row(distances, scheme=scheme, replicates=replicates, runs=runs)
-        for runs in (distances["runs"].min(), distances["runs"].max())
-    )
-    start, end = first["distance_as_printed"], last["distance_as_printed"]
-    evidence = (
-        f"distance {start:.3f} at n = {first['runs']}, {end:.3f} at n = {last['runs']} (error "
-        f"{last['distance_as_printed_std_error']:.4f}); a perfect bootstrap has {floor:.3f}"
-    )
-    return evidence, bool(end - floor < (start - floor) / 4)
-
-
-def nearer_with_replicates(distances: pd.DataFrame) -> Verdict:
-    steps = ", ".join(
-        f"{row.distance:.3f} at s = {row.replicates}" for row in distances.itertuples()
-    )
-    error = distances["distance_std_error"].max()
-    return f"{steps} (error at most {error:.3f})", bool((np.diff(distances["distance"]) < 0).all())
+    what = f"Bootstrap over true variance ({', '.join(schemes)})"
+    ratios = Measured(what, last["variance_ratio"], last["variance_ratio_std_error"])
+    return exactly(ratios, 1, proved=proved)

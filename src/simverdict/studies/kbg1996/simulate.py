@@ -1,5 +1,9 @@
-"""The 24 laboratories, the two with Erlang service, and the chi-square study (section 3)."""
+"""The 24 laboratories, the two with Erlang service, and the chi-square study (section 3).
 
+The chi-square study is costly, and runs in a tenth of the blocks.
+"""
+
+from collections import defaultdict
 from itertools import product
 
 import numpy as np
@@ -16,35 +20,38 @@ from simverdict.studies.kbg1996.normality import CLASS_RULES, chi_square
 from simverdict.validation.methods.classical.normal_theory import (
     naive_test,
     paired_t_test,
+    pitman_morgan_test,
     regression_test,
 )
 
 LOADS, JOBS, RUNS = (0.5, 0.8, 0.9, 1.0), (10, 100, 1000), (10, 25)
 ERRORS = (-0.10, -0.05, 0.0, 0.05, 0.10)
-ALPHAS = (0.01, 0.05, 0.10)
+ALPHA, ALPHAS = 0.10, (0.01, 0.05, 0.10)
 TESTS = {"naive": naive_test, "regression": regression_test, "paired_t": paired_t_test}
 CHI_SQUARE_DAYS = 1000
 
 
 def simulate(block: Block) -> Tables:
-    rejections, erlang, moments = [], [], []
+    rows: dict[str, list[Row]] = defaultdict(list)
+    observed = {}
     for load, jobs in product(LOADS, JOBS):
         laboratory = Laboratory(load, _model_loads(load), jobs, max(RUNS))
         responses = laboratory.observe(block.size, block.rng(load, jobs))["sojourn"]
-        moments.append({"load": load, "jobs": jobs} | _valid_model_fit(responses))
+        observed[load, jobs], labels = responses, {"load": load, "jobs": jobs}
+        rows["fits"].append(labels | _valid_model_fit(responses))
         for runs in RUNS:
-            rejections += _rejections(laboratory, responses, runs)
+            rows["rejections"] += _rejections(laboratory, responses, runs)
+            rows["pair"].append(labels | {"runs": runs} | _against_the_pair(responses, runs))
     for jobs in (10, 1000):
         laboratory = Laboratory(0.5, _model_loads(0.5), jobs, 10, real_service=Erlang(2))
         responses = laboratory.observe(block.size, block.rng("erlang", jobs))["sojourn"]
-        erlang += _rejections(laboratory, responses, 10)
-    chi_squares = _chi_squares(block, 1.0, 10) + _chi_squares(block, 0.5, 1000)
-    return {
-        "rejections": pd.DataFrame(rejections),
-        "erlang": pd.DataFrame(erlang),
-        "fits": pd.DataFrame(moments),
-        "chi_squares": pd.concat(chi_squares),
-    }
+        rows["erlang"] += _rejections(laboratory, responses, 10)
+        rows["equal_level"].append({"jobs": jobs} | _at_equal_level(responses, observed[0.5, jobs]))
+    tables = {name: pd.DataFrame(table) for name, table in rows.items()}
+    if block.is_one_in(10):
+        draws = _chi_squares(block, 1.0, 10) + _chi_squares(block, 0.5, 1000)
+        tables["chi_squares"] = pd.concat(draws)
+    return tables
 
 
 def _model_loads(load: float) -> list[float]:
@@ -67,6 +74,30 @@ def _rejections(laboratory: Laboratory, responses: Responses, runs: int) -> list
                 test=name,
             )
     return rows
+
+
+def _logarithms(responses: Responses, runs: int) -> tuple[FloatArray, FloatArray]:
+    return np.log(responses.real[:, :runs]), np.log(responses.simulated[:, :, :runs, 0])
+
+
+def _against_the_pair(responses: Responses, runs: int) -> Row:
+    """The power of the F test and of two t tests at alpha / 2 (section 2.3), on logarithms."""
+    real, simulated = _logarithms(responses, runs)
+    wrong = simulated[np.array(ERRORS) != 0]
+    least = np.minimum(paired_t_test(real, wrong).pvalue, pitman_morgan_test(real, wrong).pvalue)
+    joint, pair = np.mean(regression_test(real, wrong).pvalue <= ALPHA), np.mean(least <= ALPHA / 2)
+    return {"regression": joint, "pair": pair, "gain": joint - pair}
+
+
+def _at_equal_level(wrong: Responses, valid: Responses) -> Row:
+    """Each test's power when its F is ranked among those of valid models, which fixes its level."""
+    runs, powers = wrong.real.shape[1], {}
+    for name in ("regression", "naive"):
+        reference = TESTS[name](*_logarithms(valid, runs)).statistic[ERRORS.index(0.0)]
+        f = TESTS[name](*_logarithms(wrong, runs)).statistic
+        larger = np.sum(reference >= f[..., None], axis=-1)
+        powers[name] = np.mean((larger + 1) / (len(reference) + 1) <= ALPHA)
+    return powers | {"gain": powers["regression"] - powers["naive"]}
 
 
 def _valid_model_fit(responses: Responses) -> Row:

@@ -8,6 +8,8 @@ from simverdict.studies.engine.laboratory import Laboratory
 ALPHA, ALPHAS = 0.10, (0.01, 0.05, 0.10)
 REPLICATES = (1, 2, 5, 10)
 CLASSIC, MINIMAL = 1000, 19
+# The statistics whose small values are no evidence against a model.
+DISTANCES = ("T1", "T2", "T3", "T6")
 # The paper's number of macro-replications. The 2001 paper reprints the same experiments.
 TRIALS = 1000
 
@@ -18,6 +20,10 @@ MODEL_LOADS = {
     (1.0, 1000): (0.96, 0.98, 1.0, 1.02, 1.04),
 }
 RUNS = (10, 25)
+# The laboratories of Tables 2 to 4, by jobs a run.
+PRINTED = {jobs: Laboratory(1.0, MODEL_LOADS[1.0, jobs], jobs, 10, 10) for jobs in (10, 1000)}
+# The 2001 paper prints this load for long runs, where the 2000 paper has 1.02.
+MISPRINTED_LOAD = 1.01
 
 # The paper gives no gamma shape, so there is one on each side of the exponential's. Under gamma
 # service the real system stays M/M/1; a priority rule applies to the system and the model alike.

@@ -18,34 +18,53 @@ from simverdict.studies.engine.plotting import (
 )
 from simverdict.studies.engine.rates import binomial_error, select
 from simverdict.studies.judging.criteria import valid_models
-from simverdict.studies.kcb2000.design import ALPHA, ALPHAS, CLASSIC, MINIMAL, REPLICATES, TRIALS
+from simverdict.studies.kcb2000.design import (
+    ALPHA,
+    ALPHAS,
+    CLASSIC,
+    DISTANCES,
+    MINIMAL,
+    MISPRINTED_LOAD,
+    REPLICATES,
+    TRIALS,
+)
 
 JOBS = (10, 1000)
 MODEL_LOAD = "The model's load (the real load is 1)"
+PROCEDURES = {"as_written": "As written", "library": "The library"}
 
 
 def size(tables: Tables) -> Figure:
     figure, axes = panels(2, 2, sharey=True)
     titles = {2: "Table 2, b = 1,000", 4: "Table 4, b = 19"}
     for ax, (table, jobs) in zip(axes.flat, product(titles, JOBS), strict=True):
-        cells = select(tables["kcb2000_tables"], table=table, jobs=jobs)
-        group = cells["replicates"].map(REPLICATES.index)
-        x = 7 * group + cells["statistic"].str[1].astype(int)
-        _beside_published(ax, x, cells, linestyle="none")
+        for series, (procedure, label) in enumerate(PROCEDURES.items()):
+            cells = select(tables["kcb2000_tables"], table=table, jobs=jobs, procedure=procedure)
+            x = 7 * cells["replicates"].map(REPLICATES.index) + cells["statistic"].str[1].astype(
+                int
+            )
+            shown = (procedure == "as_written") | (cells["statistic"].isin(DISTANCES) & (x > 7))
+            y, error = cells["rate"][shown], cells["std_error"][shown]
+            draw_estimates(ax, x[shown], y, error, series=series, label=label, linestyle="none")
+        _published(ax, x, cells)
         ax.set_xticks(x, cells["statistic"].str[1], fontsize=8)
         ax.set_xticks(7 * np.arange(4) + 3.5, [f"\ns = {s}" for s in REPLICATES], minor=True)
         ax.tick_params(which="minor", length=0, pad=7)
-        ax.set(title=f"{titles[table]}; {jobs:,} jobs a run", ylim=(0, 0.42))
+        ax.set(title=f"{titles[table]}; {jobs:,} jobs a run", ylim=(0, 0.45))
         ax.grid(axis="x", visible=False)
     return _finish(figure, "Statistic (T1 to T6) and replicates", "Share of valid models rejected")
 
 
 def power(tables: Tables) -> Figure:
-    cells = select(tables["kcb2000_tables"], table=[2, 3], replicates=10)
+    cells = select(tables["kcb2000_tables"], table=[2, 3], replicates=10, procedure="as_written")
     figure, axes = panels(2, 6, height=2.3, sharey=True)
     for ax, (jobs, number) in zip(axes.flat, product(JOBS, range(1, 7)), strict=True):
         labels = {"jobs": jobs, "statistic": f"T{number}"}
-        _curve(ax, _design(tables, replicates=10, **labels), 0, "Ours")
+        for series, (procedure, label) in enumerate(PROCEDURES.items()):
+            if procedure == "as_written" or labels["statistic"] in DISTANCES:
+                _curve(
+                    ax, _design(tables, replicates=10, procedure=procedure, **labels), series, label
+                )
         printed = select(cells, **labels)
         _published(ax, printed["model_load"], printed)
         ax.set(title=f"T{number}, k = {jobs:,}", ylim=(0, 1))
@@ -55,7 +74,7 @@ def power(tables: Tables) -> Figure:
 
 
 def design(tables: Tables) -> Figure:
-    sizes = valid_models(select(tables["kcb2000_design"], statistic="T4"))
+    sizes = valid_models(select(tables["kcb2000_design"], statistic="T4", procedure="as_written"))
     figure, axes = panels(1, 3, height=3.6, sharey=True)
     for ax, alpha in zip(axes.flat, ALPHAS, strict=True):
         for series, replicates in enumerate(REPLICATES):
@@ -78,10 +97,10 @@ def variants(tables: Tables) -> Figure:
         labels = {"jobs": jobs, "replicates": 10, "statistic": "T4"}
         unconditional = select(tables["kcb2000_unconditional"], **labels)
         curves = {
-            "Conditional": _design(tables, **labels),
+            "Conditional": _design(tables, procedure="as_written", **labels),
             "Runs, then replicates": select(unconditional, scheme="unconditional_runs"),
             "Whole table": select(unconditional, scheme="unconditional_table"),
-            "Conditional, b = 19": _design(tables, MINIMAL, **labels),
+            "Conditional, b = 19": _design(tables, MINIMAL, procedure="as_written", **labels),
         }
         for series, (label, rates) in enumerate(curves.items()):
             _curve(ax, rates, series, label)
@@ -96,7 +115,9 @@ def systems(tables: Tables) -> Figure:
         "spt": "Shortest job first",
         "lpt": "Longest job first",
     }
-    t4 = select(tables["kcb2000_systems"], statistic="T4", resamples=CLASSIC)
+    t4 = select(
+        tables["kcb2000_systems"], statistic="T4", resamples=CLASSIC, procedure="as_written"
+    )
     figure, axes = panels(1, 4, height=2.8, sharey=True)
     for ax, (system, title) in zip(axes.flat, titles.items(), strict=True):
         for series, replicates in enumerate(REPLICATES):
@@ -108,20 +129,25 @@ def systems(tables: Tables) -> Figure:
 
 
 def readings(tables: Tables) -> Figure:
-    short = {"jobs": 10, "replicates": [2, 5, 10], "resamples": CLASSIC}
-    written = select(tables["kcb2000_tables"], copied=False, **short)
-    majority = select(tables["kcb2000_readings"], reading="majority_with_inverse_ratio", **short)
-    figure, axes = panels(1, 2, height=3.6, sharex=True, sharey=True)
-    titles = ("As written", "Majority rule on waiting times")
-    for ax, cells, title in zip(axes.flat, (written, majority), titles, strict=True):
-        for series, is_t5 in enumerate((False, True)):
-            rows = cells[(cells["statistic"] == "T5") == is_t5]
-            options = {"linestyle": "none", "label": "T5" if is_t5 else "The other statistics"}
-            options["xerr"] = 2 * binomial_error(rows["published"], TRIALS).to_numpy()
-            x, y = rows["published"], rows["rate"]
-            draw_estimates(ax, x, y, rows["std_error"], series=series, capsize=0, **options)
-        ax.axline((0, 0), slope=1, color=GREY, linewidth=1, label="Agreement")
-        ax.set(title=title, xlim=(-0.01, 0.6), ylim=(-0.01, 0.72))
+    figure, axes = panels(2, 2, height=2.9, sharex="row", sharey="row")
+    lengths = {"Short runs": (10, "majority"), "Long runs": (1000, "inverse_ratio")}
+    for row, (length, (jobs, reading)) in zip(axes, lengths.items(), strict=True):
+        read = select(tables["kcb2000_confirmation"], reading=reading, jobs=jobs)
+        written = select(tables["kcb2000_tables"], procedure="as_written").merge(
+            read[["table", "cell"]]
+        )
+        titles = ("as written", f'reading "{reading.replace("_", " ")}"')
+        for ax, cells, title in zip(row, (written, read), titles, strict=True):
+            for series, (size, label) in enumerate(
+                {CLASSIC: "b = 1,000", MINIMAL: "b = 19"}.items()
+            ):
+                rates = select(cells, resamples=size)
+                options = {"linestyle": "none", "label": label, "capsize": 0, "markersize": 3}
+                options["xerr"] = 2 * binomial_error(rates["published"], TRIALS).to_numpy()
+                x, y = rates["published"], rates["rate"]
+                draw_estimates(ax, x, y, rates["std_error"], series=series, **options)
+            ax.axline((0, 0), slope=1, color=GREY, linewidth=1, label="Agreement")
+            ax.set_title(f"{length}, {title}")
     figure.supxlabel("Published rejection rate")
     figure.supylabel("Our rejection rate")
     shared_legend(figure)
@@ -130,6 +156,7 @@ def readings(tables: Tables) -> Figure:
 
 def _design(tables: Tables, resamples: int = CLASSIC, /, **labels: object) -> pd.DataFrame:
     rates = tables["kcb2000_design"]
+    rates = rates[rates["model_load"] != MISPRINTED_LOAD]
     return select(rates, load=1.0, runs=10, alpha=ALPHA, resamples=resamples, **labels)
 
 
@@ -138,14 +165,11 @@ def _curve(ax: Axes, rates: pd.DataFrame, series: int, label: str) -> None:
     draw_estimates(ax, x, rates["rate"], rates["std_error"], series=series, label=label)
 
 
-def _beside_published(ax: Axes, x: pd.Series, cells: pd.DataFrame, **style: object) -> None:
-    _published(ax, x, cells)
-    draw_estimates(ax, x, cells["rate"], cells["std_error"], series=0, label="Ours", **style)
-
-
 def _published(ax: Axes, x: pd.Series, cells: pd.DataFrame) -> None:
     printed = cells["published"]
-    draw_published(ax, x, printed, trials=TRIALS, series=3, markersize=5, label="Published")
+    draw_published(
+        ax, x, printed, trials=TRIALS, series=3, markersize=5, zorder=1.5, label="Published"
+    )
 
 
 def _finish(

@@ -1,45 +1,48 @@
-"""The paper's procedure as written, turned into rows of rejection counts."""
+"""The paper's procedure and the library's, turned into rows of rejection counts."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from simverdict._types import BoolArray, FloatArray
 from simverdict.stats.resamples import minimal_resamples
-from simverdict.studies.engine.bootstrap_trials import NAMES, TWO_SIDED, Trials, rejected
+from simverdict.studies.engine.bootstrap_trials import NAMES, Trials, rejected
 from simverdict.studies.engine.laboratory import Responses
 from simverdict.studies.engine.rates import Row, tally
 from simverdict.studies.kcb2000.design import ALPHA, CLASSIC, MINIMAL, REPLICATES
+from simverdict.studies.kcb2000.rules import as_written
 from simverdict.validation.methods.classical.normal_theory import TestValue, regression_test
 
 # The number of resamples that stands for the F table.
 F_TABLE = 0
+PROCEDURES = {"as_written": as_written, "library": rejected}
 
 
-def as_written(
+def every_test(
     trials: Trials, responses: Responses, loads: Sequence[float], alphas: Sequence[float]
 ) -> list[Row]:
     """Every test of section 4: the F table, b = 1,000 with Bonferroni, and b = 19 without."""
     pvalues = f_table(responses.real, responses.simulated, logs=True).pvalue
-    rows = [row for alpha in alphas for row in f_table_rows(pvalues <= alpha, loads, alpha=alpha)]
+    rows = []
+    for procedure, alpha in product(PROCEDURES, alphas):
+        rows += f_table_rows(pvalues <= alpha, loads, procedure=procedure, alpha=alpha)
     for replicates in REPLICATES:
         # A thousand resamples cannot reach alpha = 0.01 in two tails over ten replicates.
         sizes = {
-            (alpha, name): max(
-                CLASSIC, minimal_resamples(alpha, two_sided=two, comparisons=replicates)
-            )
+            alpha: max(CLASSIC, minimal_resamples(alpha, two_sided=True, comparisons=replicates))
             for alpha in alphas
-            for name, two in zip(NAMES, TWO_SIDED, strict=True)
         }
-        tails = trials.tails(responses, replicates, sorted({MINIMAL, *sizes.values()}))
-        for alpha in alphas:
-            for size in sorted({sizes[alpha, name] for name in NAMES}):
-                names = [name for name in NAMES if sizes[alpha, name] == size]
-                verdicts = rejected(tails[size], alpha)
-                rows += bootstrap_rows(verdicts, loads, replicates, size, names, alpha=alpha)
-        verdicts = rejected(trials.one_replicate(tails[MINIMAL]), ALPHA)
-        rows += bootstrap_rows(verdicts, loads, replicates, MINIMAL, alpha=ALPHA)
+        counts = trials.tails(responses, replicates, sorted({MINIMAL, *sizes.values()}))
+        tests = [(alpha, counts[size]) for alpha, size in sizes.items()]
+        if ALPHA in alphas:
+            tests.append((ALPHA, trials.one_replicate(counts[MINIMAL])))
+        for (procedure, rule), (alpha, test) in product(PROCEDURES.items(), tests):
+            verdicts = rule(test, alpha)
+            rows += bootstrap_rows(
+                verdicts, loads, replicates, test.total, procedure=procedure, alpha=alpha
+            )
     return rows
 
 

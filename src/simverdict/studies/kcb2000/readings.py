@@ -1,111 +1,116 @@
-"""Other ways to read the paper, or ways in which its program may have left the text.
+"""Procedures other than the paper's text, with which its printed rates may be consistent.
 
-Each reading yields rates for all the cells that it concerns. ``findings`` accepts it for a block
-of cells only if it agrees with every one of them.
+A reading concerns every printed cell that it yields a rate for; ``judging.grades`` does the rest.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from scipy.special import fdtri
 
 from simverdict._types import BoolArray, FloatArray
-from simverdict.studies.engine.bootstrap_trials import NAMES, Trials, rejected, rejected_by_majority
-from simverdict.studies.engine.laboratory import Responses
+from simverdict.studies.engine.bootstrap_trials import (
+    NAMES,
+    TWO_SIDED,
+    Trials,
+    rejected,
+)
+from simverdict.studies.engine.laboratory import Laboratory, Responses
 from simverdict.studies.engine.rates import Row
-from simverdict.studies.kcb2000.design import ALPHA, CLASSIC, MINIMAL
+from simverdict.studies.kcb2000.design import ALPHA, CLASSIC, DISTANCES, MINIMAL, REPLICATES
 from simverdict.studies.kcb2000.procedure import bootstrap_rows, f_table, f_table_rows
+from simverdict.studies.kcb2000.rules import Sides, by_any, by_majority, by_median
 from simverdict.validation.methods.bootstrap.resampling import Tails
 from simverdict.validation.methods.statistics import Statistic
 
+SHORT, LONG = (10,), (1000,)
 # A mean wait can be zero, so T5 of waiting times is undefined without a further convention.
-WITHOUT_T5 = [name for name in NAMES if name != "T5"]
-SEVERAL = (2, 5, 10)
+WITHOUT_T5 = tuple(name for name in NAMES if name != "T5")
+_T5 = NAMES.index("T5")
 
 
 @dataclass(frozen=True)
 class Setting:
-    """One laboratory of the printed tables."""
+    """One laboratory of the printed tables. Readings that resample alike share the work."""
 
     trials: Trials
-    sojourn: Responses
-    waiting: Responses
+    responses: dict[str, Responses]
+    jobs: int
     loads: Sequence[float]
+    _tails: dict[object, dict[int, Tails]] = field(default_factory=dict)
 
-    def both_sizes(
-        self, tails: dict[int, Tails], names: Sequence[str] = NAMES, *, skip: int = 0
-    ) -> Iterator[Row]:
-        replicates = tails[CLASSIC].below.shape[-1]
-        yield from self.rows(rejected(tails[CLASSIC], ALPHA), replicates, CLASSIC, names)
-        verdicts = rejected(self.trials.one_replicate(tails[MINIMAL], skip=skip), ALPHA)
-        yield from self.rows(verdicts, replicates, MINIMAL, names)
+    def printed_loads(self, replicates: int) -> Sequence[float]:
+        """The valid model alone where Table 3 has no bootstrap of its own, only a copy or none."""
+        has_power = replicates > 2 or (replicates == 2 and self.jobs in LONG)
+        return self.loads if has_power else [1.0]
 
-    def rows(
-        self, verdicts: BoolArray, replicates: int, resamples: int, names: Sequence[str] = NAMES
-    ) -> list[Row]:
-        return bootstrap_rows(verdicts, self.loads, replicates, resamples, names)
+    def tails(self, response: str, replicates: int, **options: Any) -> dict[int, Tails]:
+        key = response, replicates, *((name, value) for name, value in options.items() if value)
+        if key not in self._tails:
+            real, simulated = self.responses[response]
+            models = [self.loads.index(load) for load in self.printed_loads(replicates)]
+            self._tails[key] = self.trials.tails(
+                Responses(real, simulated[models]), replicates, [MINIMAL, CLASSIC], **options
+            )
+        return self._tails[key]
 
 
-def first_replicate_never_drawn(setting: Setting) -> Iterator[Row]:
-    for replicates in SEVERAL:
+def setting_of(trials: Trials, laboratory: Laboratory, observed: dict[str, Responses]) -> Setting:
+    """T5 of the reciprocal sojourn times is the inverse ratio, and comes from the fast kernel."""
+    real, simulated = observed["sojourn"]
+    responses = observed | {"reciprocal": Responses(1 / real, 1 / simulated)}
+    return Setting(trials, responses, laboratory.jobs, laboratory.model_loads)
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """The bootstrap tests with the distances in their upper tail alone, and further departures."""
+
+    response: str = "sojourn"
+    replicates: Sequence[int] = (2, 5, 10)
+    names: Sequence[str] = tuple(NAMES)
+    scheme: str | None = None
+    leaves_one_out: bool = False
+    rule: Callable[[Tails, float, Sides], BoolArray] = by_any
+    inverts_ratio: bool = False
+
+    def __call__(self, setting: Setting) -> Iterator[Row]:
+        for replicates in self.replicates:
+            tested = self._verdicts(setting, self.response, replicates)
+            if self.inverts_ratio:
+                for size, inverted in self._verdicts(setting, "reciprocal", replicates).items():
+                    tested[size][..., _T5] = inverted[..., _T5]
+            loads = setting.printed_loads(replicates)
+            for size, verdicts in tested.items():
+                yield from bootstrap_rows(verdicts, loads, replicates, size, self.names)
+
+    def _verdicts(
+        self, setting: Setting, response: str, replicates: int, **options: Any
+    ) -> dict[int, BoolArray]:
         # With two replicates, resampling draws runs and no replicate.
-        skip = int(replicates > 2)
-        tails = setting.trials.tails(setting.sojourn, replicates, [MINIMAL, CLASSIC], skip=skip)
-        yield from setting.both_sizes(tails, skip=1)
+        options |= {"skip": int(self.leaves_one_out and replicates > 2), "scheme": self.scheme}
+        tails = setting.tails(response, replicates, **options)
+        skip = int(self.leaves_one_out and replicates > 1)
+        return {
+            CLASSIC: self.rule(tails[CLASSIC], ALPHA, TWO_SIDED),
+            MINIMAL: rejected(setting.trials.one_replicate(tails[MINIMAL], skip=skip), ALPHA),
+        }
 
 
-def majority(setting: Setting) -> Iterator[Row]:
-    for replicates in SEVERAL:
-        tails = setting.trials.tails(setting.waiting, replicates, [CLASSIC])[CLASSIC]
-        yield from setting.rows(rejected_by_majority(tails, ALPHA), replicates, CLASSIC, WITHOUT_T5)
+class ZeroRejects(Bootstrap):
+    """T5 alone, inverted, where an experiment with a real response of zero is a rejection."""
 
-
-def majority_with_inverse_ratio(setting: Setting) -> Iterator[Row]:
-    inverse = [Statistic("inverse_ratio", _inverse_ratio, two_sided=True)]
-    for replicates in SEVERAL:
-        options = setting.waiting, replicates, [CLASSIC]
-        skip = int(replicates > 2)
-        tails = setting.trials.tails(*options, skip=skip)[CLASSIC]
-        ratio = setting.trials.tails(*options, skip=skip, statistics=inverse)[CLASSIC]
-        t5 = NAMES.index("T5")
-        tails.below[:, :, t5], tails.above[:, :, t5] = ratio.below[:, :, 0], ratio.above[:, :, 0]
-        yield from setting.rows(rejected_by_majority(tails, ALPHA), replicates, CLASSIC)
-
-
-def no_logarithms(setting: Setting) -> Iterator[Row]:
-    yield from f_table_rows(f_table(*setting.sojourn, logs=False).pvalue <= ALPHA, setting.loads)
-
-
-def f_table_of_25_runs(setting: Setting) -> Iterator[Row]:
-    f = f_table(*setting.sojourn, logs=True).statistic
-    yield from f_table_rows(f > fdtri(2, 25 - 2, 1 - ALPHA), setting.loads)
-
-
-def waiting_times(setting: Setting) -> Iterator[Row]:
-    for replicates in SEVERAL:
-        tails = setting.trials.tails(setting.waiting, replicates, [MINIMAL, CLASSIC])
-        yield from setting.both_sizes(tails, WITHOUT_T5)
-
-
-def whole_table(setting: Setting) -> Iterator[Row]:
-    for replicates in (5, 10):
-        tails = setting.trials.tails(
-            setting.waiting, replicates, [MINIMAL, CLASSIC], scheme="unconditional_table"
-        )
-        yield from setting.both_sizes(tails, WITHOUT_T5)
-
-
-def random_order(setting: Setting) -> Iterator[Row]:
-    sizes = [MINIMAL, CLASSIC]
-    tails = setting.trials.tails(setting.sojourn, 2, sizes, scheme="unconditional_runs")
-    yield from setting.both_sizes(tails)
-
-
-def both_tails(setting: Setting) -> Iterator[Row]:
-    for replicates in SEVERAL:
-        tails = setting.trials.tails(setting.sojourn, replicates, [CLASSIC])[CLASSIC]
-        yield from setting.rows(rejected(tails, ALPHA, [True] * len(NAMES)), replicates, CLASSIC)
+    def __call__(self, setting: Setting) -> Iterator[Row]:
+        has_zero = (setting.responses[self.response].real == 0).any(axis=1)
+        for replicates in self.replicates:
+            tested = self._verdicts(setting, self.response, replicates, statistics=_INVERSE_RATIOS)
+            for size, verdicts in tested.items():
+                # One statistic's tails were broadcast against the sidedness of all six.
+                events = verdicts | has_zero[:, None, None]
+                loads = setting.printed_loads(replicates)
+                yield from bootstrap_rows(events, loads, replicates, size, ["T5"])
 
 
 def _inverse_ratio(real: FloatArray, simulated: FloatArray) -> FloatArray:
@@ -113,36 +118,106 @@ def _inverse_ratio(real: FloatArray, simulated: FloatArray) -> FloatArray:
     return np.mean(real / np.where(simulated > 0, simulated, np.inf), axis=-1)
 
 
+_INVERSE_RATIOS = (Statistic("inverse_ratio", _inverse_ratio, two_sided=True),)
+
+
+def _without_logarithms(setting: Setting) -> list[Row]:
+    pvalues = f_table(*setting.responses["sojourn"], logs=False).pvalue
+    return f_table_rows(pvalues <= ALPHA, setting.loads)
+
+
+def _with_lower_critical_value(setting: Setting) -> list[Row]:
+    f = f_table(*setting.responses["sojourn"], logs=True).statistic
+    return f_table_rows(f > fdtri(2, 25 - 2, 1 - ALPHA), setting.loads)
+
+
 @dataclass(frozen=True)
 class Reading:
-    rows: Callable[[Setting], Iterator[Row]]
+    """``rerun`` marks a candidate for explaining cells, which is simulated again on fresh seeds."""
+
+    name: str
     description: str
-    jobs: tuple[int, ...] = (10, 1000)
-
-    @property
-    def name(self) -> str:
-        return self.rows.__name__
+    rows: Callable[[Setting], Iterator[Row] | list[Row]]
+    jobs: tuple[int, ...] = SHORT + LONG
+    rerun: bool = False
 
 
-# Where two readings fit a block, the earlier one is named as the cause.
+_ONE_LEFT_OUT = Bootstrap(leaves_one_out=True)
+_MAJORITY = Bootstrap("waiting", REPLICATES, WITHOUT_T5, leaves_one_out=True, rule=by_majority)
+
 READINGS = (
-    Reading(first_replicate_never_drawn, "A random choice of replicate never takes the first."),
     Reading(
-        majority,
-        "Waiting times; reject when more than half of the s statistics leave the 1 - alpha "
-        "interval, without Bonferroni (T5 aside).",
-        jobs=(10,),
+        "upper_tail",
+        "T1, T2, T3 and T6 reject in their upper tail alone.",
+        Bootstrap(names=DISTANCES),
     ),
     Reading(
-        majority_with_inverse_ratio,
-        "The majority rule on waiting times, with the first replicate never drawn and T5 as real "
-        "over simulated.",
-        jobs=(10,),
+        "one_left_out",
+        "Upper tails, and one replicate is left out of every random choice.",
+        _ONE_LEFT_OUT,
     ),
-    Reading(no_logarithms, "The F test on untransformed responses."),
-    Reading(f_table_of_25_runs, "The F test with the critical value for 25 runs, not 10."),
-    Reading(waiting_times, "Waiting times instead of sojourn times (T5 aside).", jobs=(10,)),
-    Reading(whole_table, "Waiting times, resampled from the whole table (T5 aside).", jobs=(10,)),
-    Reading(random_order, "With two replicates, each resampled pair comes in random order."),
-    Reading(both_tails, "Two-sided intervals for all six statistics."),
+    Reading(
+        "inverse_ratio",
+        "Upper tails, one replicate left out, and T5 as real over simulated.",
+        replace(_ONE_LEFT_OUT, replicates=REPLICATES, inverts_ratio=True),
+        LONG,
+        rerun=True,
+    ),
+    Reading(
+        "majority",
+        "Upper tails, one replicate left out, waiting times, and rejection when most of the s "
+        "statistics leave the 1 - alpha interval (T5 aside).",
+        _MAJORITY,
+        SHORT,
+        rerun=True,
+    ),
+    Reading(
+        "median",
+        "As the majority, but the median rank of the s statistics decides.",
+        replace(_MAJORITY, rule=by_median),
+        SHORT,
+        rerun=True,
+    ),
+    Reading(
+        "majority_of_all",
+        "As the majority, but no replicate is left out.",
+        replace(_MAJORITY, leaves_one_out=False),
+        SHORT,
+    ),
+    Reading(
+        "majority_on_sojourns",
+        "As the majority, but on sojourn times and at both run lengths.",
+        replace(_MAJORITY, response="sojourn"),
+    ),
+    Reading(
+        "zero_rejects",
+        "As the majority, for T5 as real over simulated; a zero denominator gives a zero term, and "
+        "a real response of zero a rejection.",
+        ZeroRejects("waiting", leaves_one_out=True, rule=by_majority),
+        SHORT,
+        rerun=True,
+    ),
+    Reading(
+        "waiting_times",
+        "Upper tails, and waiting times (T5 aside).",
+        Bootstrap("waiting", names=WITHOUT_T5),
+        SHORT,
+    ),
+    Reading(
+        "whole_table",
+        "Upper tails, and waiting times resampled from the whole table (T5 aside).",
+        Bootstrap("waiting", (5, 10), WITHOUT_T5, "unconditional_table"),
+        SHORT,
+    ),
+    Reading(
+        "random_order",
+        "Upper tails, and with two replicates each resampled pair comes in random order.",
+        Bootstrap(replicates=(2,), scheme="unconditional_runs"),
+    ),
+    Reading("no_logarithms", "The F test on untransformed responses.", _without_logarithms),
+    Reading(
+        "lower_critical_value",
+        "The F test with a lower critical value, here the one for 25 runs.",
+        _with_lower_critical_value,
+    ),
 )

@@ -1,71 +1,137 @@
-"""The 2^3 design, the other queues, the resampling schemes, and the alternative readings."""
+"""The printed tables, the readings and their confirmation, the 2^3 design and the other queues.
 
-from collections import defaultdict
+Every block simulates the printed tables, and the readings that are to be confirmed. The rest is
+costly, and runs in a fifth or a tenth of the blocks. No two parts share their random numbers.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 
+import numpy as np
 import pandas as pd
 
 from simverdict.studies.engine.blocks import Block
-from simverdict.studies.engine.bootstrap_trials import Trials, rejected
+from simverdict.studies.engine.bootstrap_trials import Trials
 from simverdict.studies.engine.files import Tables
 from simverdict.studies.engine.laboratory import Laboratory, Responses
-from simverdict.studies.engine.rates import Row
+from simverdict.studies.engine.rates import Row, tally
 from simverdict.studies.kcb2000.design import (
     ALPHA,
     ALPHAS,
     CLASSIC,
+    MINIMAL,
+    MISPRINTED_LOAD,
     MODEL_LOADS,
     OTHER_SYSTEMS,
+    PRINTED,
     REPLICATES,
     RUNS,
 )
-from simverdict.studies.kcb2000.procedure import as_written, bootstrap_rows
-from simverdict.studies.kcb2000.readings import READINGS, Setting
+from simverdict.studies.kcb2000.procedure import bootstrap_rows, every_test
+from simverdict.studies.kcb2000.readings import READINGS, Reading, setting_of
+from simverdict.studies.kcb2000.rules import as_written
+
+# Enough, over 40 blocks, to tell the level 2 / 19 from 2 / 20.
+_RANKINGS = 4000
 
 
 def simulate(block: Block) -> Tables:
-    trials = Trials(block)
-    rows: dict[str, list[Row]] = defaultdict(list)
-    for (load, jobs), loads in MODEL_LOADS.items():
-        laboratory = Laboratory(load, loads, jobs, max(RUNS), max(REPLICATES))
-        observed = laboratory.observe(block.size, block.rng(load, jobs))
-        for runs in RUNS:
-            labels = {"load": load, "jobs": jobs, "runs": runs}
-            sojourn, waiting = (_first(observed[kind], runs) for kind in ("sojourn", "waiting"))
-            rows["design"] += [labels | row for row in as_written(trials, sojourn, loads, ALPHAS)]
-            with_zero = int((waiting.real == 0).any(axis=1).sum())
-            rows["zeros"].append(labels | {"with_zero": with_zero, "replications": block.size})
-            if (load, runs) == (1.0, 10):
-                setting = Setting(trials, sojourn, waiting, loads)
-                rows["unconditional"] += [labels | row for row in _unconditional(setting)]
-                rows["readings"] += _readings(setting, jobs)
-    for system, laboratory in OTHER_SYSTEMS.items():
-        sojourn = laboratory.observe(block.size, block.rng(system))["sojourn"]
-        counts = as_written(trials, sojourn, laboratory.model_loads, [ALPHA])
-        rows["systems"] += [{"system": system, "load": laboratory.load} | row for row in counts]
+    rerun = [reading for reading in READINGS if reading.rerun]
+    rows = {
+        "design": list(printed_tables(block)),
+        "confirmation": list(readings(_part(block, "confirmation"), rerun)),
+    }
+    if block.is_one_in(5):
+        rows |= {
+            "readings": list(readings(_part(block, "readings"), READINGS)),
+            "unconditional": list(_unconditional(_part(block, "unconditional"))),
+            "zeros": _zeros(block),
+            "least_resamples": _least_resamples(block),
+        }
+    if block.is_one_in(10):
+        rows["design"] += _rest_of_design(_part(block, "design"))
+        rows["systems"] = list(_other_systems(_part(block, "systems")))
     return {name: pd.DataFrame(table) for name, table in rows.items()}
 
 
-def _first(responses: Responses, runs: int) -> Responses:
-    """A trace of 10 runs is the start of the trace of 25."""
-    return Responses(responses.real[:, :runs], responses.simulated[:, :, :runs])
+def printed_tables(block: Block) -> Iterator[Row]:
+    """The laboratories and the level of Tables 2 to 4."""
+    trials = Trials(block)
+    for jobs, laboratory in PRINTED.items():
+        loads = sorted([*laboratory.model_loads, *[MISPRINTED_LOAD] * (jobs == 1000)])
+        observed = replace(laboratory, model_loads=loads).observe(block.size, block.rng(jobs))
+        labels = {"load": laboratory.load, "jobs": jobs, "runs": laboratory.runs}
+        yield from (labels | row for row in every_test(trials, observed["sojourn"], loads, [ALPHA]))
 
 
-def _unconditional(setting: Setting) -> list[Row]:
+def readings(block: Block, chosen: Sequence[Reading]) -> Iterator[Row]:
+    """The cells that the chosen readings concern."""
+    trials = Trials(block)
+    for jobs, laboratory in PRINTED.items():
+        observed = laboratory.observe(block.size, block.rng(jobs))
+        setting = setting_of(trials, laboratory, observed)
+        for reading in chosen:
+            if jobs in reading.jobs:
+                labels = {"reading": reading.name, "jobs": jobs}
+                yield from (labels | row for row in reading.rows(setting))
+
+
+def _part(block: Block, name: str) -> Block:
+    return replace(block, study=f"{block.study}/{name}")
+
+
+def _rest_of_design(block: Block) -> Iterator[Row]:
+    trials = Trials(block)
+    for (load, jobs), loads in MODEL_LOADS.items():
+        laboratory = Laboratory(load, loads, jobs, max(RUNS), max(REPLICATES))
+        real, simulated = laboratory.observe(block.size, block.rng(load, jobs))["sojourn"]
+        for runs in RUNS:
+            is_printed = (load, runs) == (PRINTED[jobs].load, PRINTED[jobs].runs)
+            alphas = [alpha for alpha in ALPHAS if not (is_printed and alpha == ALPHA)]
+            # A trace of 10 runs is the start of the trace of 25.
+            responses = Responses(real[:, :runs], simulated[:, :, :runs])
+            labels = {"load": load, "jobs": jobs, "runs": runs}
+            yield from (labels | row for row in every_test(trials, responses, loads, alphas))
+
+
+def _unconditional(block: Block) -> Iterator[Row]:
+    """T4 alone, which is two-sided under every reading."""
+    trials = Trials(block)
+    for jobs, laboratory in PRINTED.items():
+        sojourn = laboratory.observe(block.size, block.rng(jobs))["sojourn"]
+        labels = {"load": laboratory.load, "jobs": jobs, "runs": laboratory.runs, "alpha": ALPHA}
+        for scheme, replicates in product(("unconditional_runs", "unconditional_table"), (5, 10)):
+            tails = trials.tails(sojourn, replicates, [CLASSIC], scheme=scheme)[CLASSIC]
+            verdicts, loads = as_written(tails, ALPHA), laboratory.model_loads
+            rows = bootstrap_rows(verdicts, loads, replicates, CLASSIC, ["T4"], scheme=scheme)
+            yield from (labels | row for row in rows)
+
+
+def _other_systems(block: Block) -> Iterator[Row]:
+    trials = Trials(block)
+    for system, laboratory in OTHER_SYSTEMS.items():
+        sojourn = laboratory.observe(block.size, block.rng(system))["sojourn"]
+        rows = every_test(trials, sojourn, laboratory.model_loads, [ALPHA])
+        yield from ({"system": system, "load": laboratory.load} | row for row in rows)
+
+
+def _zeros(block: Block) -> list[Row]:
+    """How many experiments hold a real mean wait of zero. Only short runs can."""
     rows = []
-    for scheme, replicates in product(("unconditional_runs", "unconditional_table"), (5, 10)):
-        tails = setting.trials.tails(setting.sojourn, replicates, [CLASSIC], scheme=scheme)
-        verdicts = rejected(tails[CLASSIC], ALPHA)
-        rows += bootstrap_rows(
-            verdicts, setting.loads, replicates, CLASSIC, scheme=scheme, alpha=ALPHA
-        )
+    for load, runs in product((0.5, 1.0), RUNS):
+        laboratory = Laboratory(load, [load], 10, runs)
+        real = laboratory.observe(block.size, block.rng("zeros", load, runs))["waiting"].real
+        counts = {"with_zero": int((real == 0).any(axis=1).sum()), "replications": block.size}
+        rows.append({"load": load, "jobs": laboratory.jobs, "runs": runs} | counts)
     return rows
 
 
-def _readings(setting: Setting, jobs: int) -> list[Row]:
-    return [
-        {"reading": reading.name, "jobs": jobs} | row
-        for reading in READINGS
-        if jobs in reading.jobs
-        for row in reading.rows(setting)
-    ]
+def _least_resamples(block: Block) -> list[Row]:
+    """How often a valid model's difference lies beyond b more of its kind: the least level."""
+    laboratory = Laboratory(1.0, [1.0], 10, MINIMAL + 1)
+    real, simulated = laboratory.observe(_RANKINGS, block.rng("least resamples"))["sojourn"]
+    differences, sizes = real - simulated[0, ..., 0], (MINIMAL - 1, MINIMAL)
+    below = np.cumsum(differences[:, 1:] < differences[:, :1], axis=1)
+    beyond = [np.isin(below[:, size - 1], (0, size)) for size in sizes]
+    return tally(np.transpose(beyond), {"resamples": sizes}, alpha=ALPHA)

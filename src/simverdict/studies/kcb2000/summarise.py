@@ -15,18 +15,21 @@ CELL = ["jobs", "replicates", "resamples", "model_load", "statistic"]
 def summarise(outcomes: Tables) -> Tables:
     design = pool_rates(outcomes["design"], "rejections")
     printed = _printed_cells(outcomes["kcb2000"])
-    readings = _beside(printed, pool_rates(outcomes["readings"], "rejections"))
-    # A copied block says nothing about how the paper computed its numbers.
-    readings = readings[~readings["copied"]].sort_values("reading", kind="stable")
-    written = _beside(printed, select(design, load=1.0, runs=10, alpha=ALPHA)[[*CELL, *_RATE]])
-    return {
-        "kcb2000_tables": written,
-        "kcb2000_readings": readings[["reading", *written.columns.drop("copied")]],
-        "kcb2000_design": design,
-        "kcb2000_systems": pool_rates(outcomes["systems"], "rejections"),
-        "kcb2000_unconditional": pool_rates(outcomes["unconditional"], "rejections"),
+    rates = select(design, load=1.0, runs=10, alpha=ALPHA)[["procedure", *CELL, *_RATE]]
+    tables = {
+        "kcb2000_tables": _beside(printed, rates),
+        "kcb2000_design": design.sort_values(["load", "jobs", "runs"], kind="stable"),
         "kcb2000_zeros": pool_rates(outcomes["zeros"], "with_zero"),
     }
+    for name in ("systems", "unconditional", "least_resamples"):
+        tables[f"kcb2000_{name}"] = pool_rates(outcomes[name], "rejections")
+    # A copied block says nothing about how the paper's numbers were computed.
+    originals = printed[~printed["copied"]].drop(columns="copied")
+    for name in ("readings", "confirmation"):
+        cells = _beside(originals, pool_rates(outcomes[name], "rejections"))
+        cells.insert(0, "reading", cells.pop("reading"))
+        tables[f"kcb2000_{name}"] = cells.sort_values("reading", kind="stable")
+    return tables
 
 
 _RATE = ["replications", "rate", "std_error"]

@@ -31,24 +31,22 @@ PROCEDURES = (
 def in_runs(block: Block) -> list[Row]:
     """The distance as n grows, centred at the bootstrap's own mean and as the papers print it."""
     real, simulated = _valid_model(block, "data", block.size, max(RUNS), 5)
-    fresh_real, fresh = _valid_model(block, "truth", TRUE_DRAWS + RESAMPLES, max(RUNS), 1)
+    fresh_real, fresh = _valid_model(block, "truth", TRUE_DRAWS, max(RUNS), 1)
+    floor = {"floor": _floor(block, TRUE_DRAWS)}
     rows: list[Row] = []
     for runs in RUNS:
-        t4 = mean_difference(fresh_real[:, :runs], fresh[:, :runs, 0])
-        truth, perfect = t4[:TRUE_DRAWS], t4[None, TRUE_DRAWS:]
-        rows.append(_row(runs, "perfect", 0, perfect, perfect, truth))
+        truth = mean_difference(fresh_real[:, :runs], fresh[:, :runs, 0])
         for scheme, replicates in PROCEDURES:
             tables = table_to_resample(real[:, :runs], simulated[:, :runs, :replicates])
             pairs = draw_pairs(scheme, runs, tables.shape[2], RESAMPLES, block.rng(scheme, runs))
-            resampled = _resampled_means(tables, pairs)
+            resampled = resampled_means(tables, pairs)
             if scheme == "paired":
                 own_mean = printed = mean_difference(tables[..., 0], tables[..., 1])[:, None]
             else:
                 own_mean = np.zeros((1, 1))
                 printed = mean_difference(real[:, :runs], simulated[:, :runs, 0])[:, None]
-            rows.append(
-                _row(runs, scheme, replicates, resampled - own_mean, resampled - printed, truth)
-            )
+            centred, as_printed = resampled - own_mean, resampled - printed
+            rows.append(_row(runs, scheme, replicates, centred, as_printed, truth) | floor)
     return rows
 
 
@@ -58,14 +56,14 @@ def in_replicates(block: Block) -> list[Row]:
     _, simulated = _valid_model(block, "replicates", block.size, runs, max(REPLICATES) + spare)
     fresh = simulated[..., -spare:].swapaxes(1, 2)
     truths = mean_difference(fresh[:, ::2], fresh[:, 1::2])
-    rows = []
+    rows, floor = [], _floor(block, truths.shape[1])
     for replicates in REPLICATES:
         pairs = draw_pairs("conditional", runs, replicates, RESAMPLES, block.rng(replicates))
-        resampled = _resampled_means(simulated[..., :replicates], pairs)
+        resampled = resampled_means(simulated[..., :replicates], pairs)
         distances = [
             distance(row[None], truth) for row, truth in zip(resampled, truths, strict=True)
         ]
-        rows.append({"replicates": replicates, "distance": np.mean(distances)})
+        rows.append({"replicates": replicates, "distance": np.mean(distances), "floor": floor})
     return rows
 
 
@@ -77,7 +75,16 @@ def distance(samples: FloatArray, truth: FloatArray) -> FloatArray:
     return np.maximum(gap.max(axis=1), 1 / size - gap.min(axis=1))
 
 
-def _resampled_means(tables: FloatArray, pairs: Pairs) -> FloatArray:
+def _floor(block: Block, true_draws: int) -> float:
+    """A perfect bootstrap's distance. It is the same for every continuous distribution."""
+    rng = block.rng("floor", true_draws)
+    perfect = (
+        distance(rng.random((1, RESAMPLES)), rng.random(true_draws)) for _ in range(block.size)
+    )
+    return float(np.mean(list(perfect)))
+
+
+def resampled_means(tables: FloatArray, pairs: Pairs) -> FloatArray:
     """T4 of every resample of every table. It is linear, so one matrix product gives them all."""
     cells, (runs, resamples) = tables[0].size, pairs.first.shape
     slots = np.arange(resamples) * cells

@@ -25,13 +25,15 @@ PROCEDURES = {
 def power(tables: Tables) -> Figure:
     figure, axes = panels(1, 2, height=3, sharey=True)
     for ax, jobs in zip(axes.flat, (10, 1000), strict=True):
+        rates = select(tables["kcb2001_table1"], jobs=jobs)
         for series, (reading, label) in enumerate(
             {"as_written": "Ours, as written", "majority": "Ours, majority rule"}.items()
         ):
-            rates = select(tables["kcb2001_table1"], jobs=jobs, reading=reading)
-            x = rates["model_load"]
-            draw_estimates(ax, x, rates["rate"], rates["std_error"], series=series, label=label)
-        printed = rates["published"]
+            ours = rates[rates["reading"] == reading]
+            x = ours["model_load"]
+            draw_estimates(ax, x, ours["rate"], ours["std_error"], series=series, label=label)
+        written = select(rates, reading="as_written")
+        x, printed = written["model_load"], written["published"]
         draw_published(ax, x, printed, trials=TRIALS, series=7, marker="o", label="Published")
         mark_nominal(ax, 0.10)
         ax.set(title=f"{jobs:,} jobs a run", ylim=(0, 1))
@@ -43,7 +45,7 @@ def power(tables: Tables) -> Figure:
 
 def convergence(tables: Tables) -> Figure:
     distances = tables["kcb2001_convergence"]
-    floor = select(distances, scheme="perfect")["distance"].mean()
+    floor = distances["floor"].mean()
     titles = {"distance": "Centred at the bootstrap's mean", "distance_as_printed": "As printed"}
     figure, axes = panels(1, 2, height=3.2, sharey=True)
     for ax, (column, title) in zip(axes.flat, titles.items(), strict=True):

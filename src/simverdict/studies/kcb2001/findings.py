@@ -1,67 +1,51 @@
 """The paper's Table 1, conclusions and theorems against our results."""
 
-from typing import Any
+from dataclasses import replace
 
 import pandas as pd
 
 from simverdict.studies.engine.files import Tables
 from simverdict.studies.engine.rates import one_row, select
 from simverdict.studies.judging import criteria
-from simverdict.studies.judging.criteria import steps_outward, valid_models, wrong_models
-from simverdict.studies.judging.findings import AGREEMENT, Claim, PrintedNumber, rate_z
-from simverdict.studies.judging.theorems import converges, converges_as_printed
-from simverdict.studies.kcb2000.design import TRIALS
+from simverdict.studies.judging.criteria import (
+    measured_rates,
+    steps_outward,
+    valid_models,
+    wrong_models,
+)
+from simverdict.studies.judging.evidence import every
+from simverdict.studies.judging.findings import Claim, Estimate, PrintedNumber, rate_z
+from simverdict.studies.judging.theorems import SHRINKS, has_true_variance, shrinks
+from simverdict.studies.kcb2000 import findings as kcb2000
+from simverdict.studies.kcb2000.design import MISPRINTED_LOAD, TRIALS
 
 
 def numbers(tables: Tables) -> list[PrintedNumber]:
-    rates, numbers = tables["kcb2001_table1"], []
+    """Each number is one of the 2000 paper's, and shares its grade, unless its load differs."""
+    originals = {(number.table, number.cell): number for number in kcb2000.numbers(tables)}
+    found = []
     for cell in tables["kcb2001"].itertuples():
-        printed_load = float(cell.cell.rpartition("=")[2])
-        ours = one_row(rates, reading="as_written", jobs=cell.jobs, model_load=printed_load)
-        if printed_load == cell.model_load:
-            explanation = _majority(select(rates, reading="majority", jobs=cell.jobs), cell)
-        else:
-            explanation = _misprinted_load(rates, tables["kcb2000"], cell)
-        numbers.append(
-            PrintedNumber(
-                str(cell.table),
-                cell.cell,
-                cell.published,
-                ours["rate"],
-                ours["std_error"],
-                _z(cell.published, ours),
-                explanation,
-                remark="No alternative reading fits the block.",
-            )
-        )
-    return numbers
+        table = "2" if cell.model_load == 1 else "3"
+        original = originals[table, f"k={cell.jobs};s=10;load={cell.model_load};statistic=T4"]
+        if original.published != cell.published:
+            raise ValueError(f"{cell.cell} of the 2001 paper is no reprint of {original.cell}.")
+        source = f"kcb2000:{table}:{original.cell}"
+        number = replace(original, table=str(cell.table), cell=cell.cell, reprint_of=source)
+        if cell.cell.endswith(f"load={MISPRINTED_LOAD}"):
+            number = _at_the_printed_load(number, tables["kcb2001_table1"], cell.model_load)
+        found.append(number)
+    return found
 
 
-def _z(published: float, ours: pd.Series) -> float:
-    return rate_z(published, TRIALS, ours["rate"], ours["replications"])
-
-
-def _majority(block: pd.DataFrame, cell: Any) -> str:
-    block = block.dropna(subset="published")
-    if any(abs(_z(row["published"], row)) > AGREEMENT for _, row in block.iterrows()):
-        return ""
-    return (
-        "Reading majority: waiting times; reject when more than half of the s statistics leave the "
-        f"1 - alpha interval. It gives {one_row(block, model_load=cell.model_load)['rate']:.3f} "
-        f"and agrees with all {len(block)} cells of this block."
+def _at_the_printed_load(number: PrintedNumber, rates: pd.DataFrame, load: float) -> PrintedNumber:
+    row = one_row(rates, reading="as_written", model_load=MISPRINTED_LOAD)
+    z = rate_z(number.published, TRIALS, row["rate"], row["replications"])
+    ours = Estimate(row["rate"], row["std_error"], z)
+    misprint = (
+        f"the 2000 paper has this value at load {load:g}, where we get "
+        f"{number.reproduced.value:.3f}."
     )
-
-
-def _misprinted_load(rates: pd.DataFrame, earlier_paper: pd.DataFrame, cell: Any) -> str:
-    place = {"jobs": cell.jobs, "model_load": cell.model_load}
-    earlier = one_row(earlier_paper, table=3, replicates=10, statistic="T4", **place)
-    ours = one_row(rates, reading="as_written", **place)
-    if earlier["published"] != cell.published or abs(_z(cell.published, ours)) > AGREEMENT:
-        return ""
-    return (
-        f"Misprint: Table 3 of kcb2000 has this value at load {cell.model_load:g}, "
-        f"where we get {ours['rate']:.3f}."
-    )
+    return replace(number, reproduced=ours, literal=ours, misprint=misprint)
 
 
 def claims(tables: Tables) -> list[Claim]:
@@ -76,45 +60,37 @@ def _table_claims(rates: pd.DataFrame) -> list[Claim]:
         Claim(
             "6",
             "With ten replicates, the bootstrap has an acceptable type I error probability.",
-            "Not significantly above alpha for k = 10 or 1,000.",
-            *criteria.none_above_alpha(sizes),
+            "Its rate is acceptable at both run lengths.",
+            *criteria.acceptable(sizes),
         ),
         Claim(
             "7",
             "It is conservative.",
-            "The mean of the two independent rates, for k = 10 and 1,000, is significantly below "
-            "alpha.",
-            criteria.span(sizes),
-            bool(criteria.excess(sizes).sum() / len(sizes) ** 0.5 < -AGREEMENT),
+            "Its rate is below alpha at both run lengths.",
+            *criteria.below_alpha(sizes),
         ),
         Claim(
             "6",
             "Power grows as the model's load deviates more.",
-            "Every step away from the real load raises the rate significantly.",
-            *criteria.always_higher(steps_outward(rates, ["jobs"])),
+            "Every step away from the real load raises the rate.",
+            *criteria.higher(steps_outward(rates, ["jobs"])),
         ),
         Claim(
             "6",
             "With short runs, tossing a coin has more power, even when the load is 40% wrong.",
-            "With k = 10, no rate is significantly above one half.",
-            criteria.span(short),
-            bool((short["rate"] - AGREEMENT * short["std_error"] <= 0.5).all()),
+            "With k = 10, each rate is below one half.",
+            *every(measured_rates(short), high=0.5),
         ),
         Claim(
             "6",
             "Long runs detect a load that is 4% wrong with probability above 0.8.",
-            "With k = 1,000, neither rate is significantly below 0.8.",
-            criteria.span(four_percent),
-            bool((four_percent["rate"] + AGREEMENT * four_percent["std_error"] >= 0.8).all()),
+            "With k = 1,000, the rates at 0.96 and 1.04 are both above 0.8.",
+            *every(measured_rates(four_percent), low=0.8),
         ),
     ]
 
 
 def _theorem_claims(distances: pd.DataFrame) -> list[Claim]:
-    shrinks = (
-        "With the printed centring, the distance beyond that of a perfect bootstrap falls by three "
-        "quarters from the least n to the largest."
-    )
     as_printed = [
         ("Theorem 1: with one replicate, the bootstrap distribution converges.", "paired", 1),
         ("So it does with two replicates.", "paired", 2),
@@ -123,14 +99,23 @@ def _theorem_claims(distances: pd.DataFrame) -> list[Claim]:
     ]
     return [
         *(
-            Claim("Appendix", claim, shrinks, *converges_as_printed(distances, scheme, replicates))
+            Claim(
+                "Appendix",
+                claim,
+                f"With the printed centring, {SHRINKS} from the least n to the largest.",
+                *shrinks(
+                    select(distances, scheme=scheme, replicates=replicates),
+                    "runs",
+                    "distance_as_printed",
+                ),
+            )
             for claim, scheme, replicates in as_printed
         ),
         Claim(
             "Appendix",
             "The conditional and the unconditional bootstrap have the same variance, which tends "
             "to the true one.",
-            "Neither variance differs significantly from the true one at the largest n.",
-            *converges(distances, ["conditional", "unconditional_runs"]),
+            "Each has exactly the true variance at the largest n.",
+            *has_true_variance(distances, ["conditional", "unconditional_runs"], proved=True),
         ),
     ]

@@ -1,4 +1,4 @@
-"""Both of Kim's intervals, other batch rules, and the dependence of run lengths."""
+"""Both of Kim's intervals, other batch rules, and the dependence of the stretches' lengths."""
 
 from collections.abc import Callable, Iterator
 
@@ -44,7 +44,7 @@ def simulate(block: Block) -> Tables:
                     (queue.name, n, method, trial, low <= TAIL <= high, (high - low) / 2, count)
                     for method, (low, high, count) in _intervals(signal, resample_rng)
                 ]
-            correlations += [(queue.name, *row) for row in _run_correlations(signal)]
+            correlations += [(queue.name, *row) for row in _stretch_correlations(signal)]
     columns = ["queue", "n", "method", "trial", "covered", "half_width", "batches"]
     return {
         "intervals": pd.DataFrame(intervals, columns=columns).astype(
@@ -62,9 +62,9 @@ def _intervals(signal: Signal, rng: np.random.Generator) -> Iterator[tuple[str, 
         yield name, find_limits(signal, procedure, rng)
 
 
-def _run_correlations(signal: Signal) -> Iterator[tuple[str, float]]:
-    """Correlations of log lengths; the logarithm keeps a few giant runs from deciding them."""
-    # The first and last runs are cut short. What is left starts with a run of ones.
+def _stretch_correlations(signal: Signal) -> Iterator[tuple[str, float]]:
+    """Correlations of log lengths; the logarithm keeps a few giant stretches from deciding them."""
+    # The first and last stretches are cut short. What is left starts with one of ones.
     logs = np.log(signal.runs().lengths[2 if signal.above[0] else 1 : -1])
     cycles = len(logs) // 2 - 1
     for pair, (first, second) in _PAIRS.items():

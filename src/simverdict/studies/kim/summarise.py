@@ -1,15 +1,19 @@
-"""Coverage, half-widths and run-length correlations, each with its Monte Carlo error."""
+"""Coverage, half-widths and the stretches' correlations, each with its Monte Carlo error."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+from scipy.special import stdtr
 
-from simverdict._types import FloatArray
 from simverdict.studies.engine.files import Tables
+from simverdict.studies.engine.rates import Row
 from simverdict.studies.kim.design import METHODS, RUN_LENGTHS, TRIALS
 
 _CELL = ["queue", "n", "method"]
 _PLOTTED_TRIALS = 250
+# Enough sets of 50 trials for a printed statistic to lie three standard errors out.
+_SETS = 4000
 
 
 def summarise(outcomes: Tables) -> Tables:
@@ -21,10 +25,12 @@ def summarise(outcomes: Tables) -> Tables:
     widths = widths.reset_index()
     by_queue = widths.groupby("queue")
     correlations = outcomes["correlations"].groupby(["queue", "pair"], sort=False)["correlation"]
+    printed = outcomes["kim_paired_tests"].set_index("queue")
+    statistics = [row for q, rows in by_queue for row in _statistics(rows, printed.loc[q])]
     return {
         "kim_coverage": cells,
         "kim_half_widths": pd.DataFrame([{"queue": q} | _compare(rows) for q, rows in by_queue]),
-        "kim_experiments": pd.concat([_experiments(q, rows) for q, rows in by_queue]),
+        "kim_statistics": pd.DataFrame(statistics),
         "kim_trials": widths[widths["trial"] < _PLOTTED_TRIALS],
         "kim_run_lengths": correlations.agg(correlation="mean", std_error="sem").reset_index(),
     }
@@ -70,20 +76,28 @@ def _compare(widths: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def _experiments(queue: str, widths: pd.DataFrame) -> pd.DataFrame:
-    """Kim's paired test and variance ratio, in each successive set of 50 trials."""
-    batch, bootstrap = (_in_sets(widths[method].to_numpy()) for method in METHODS)
+def _statistics(widths: pd.DataFrame, printed: pd.Series) -> Iterator[Row]:
+    """The laws of Kim's paired test and variance ratio, in sets of 50 trials drawn from ours."""
+    sets = np.random.default_rng(0).integers(len(widths), size=(_SETS, TRIALS))
+    batch, bootstrap = (widths[method].to_numpy()[sets] for method in METHODS)
     differences = batch - bootstrap
     t = differences.mean(axis=1) / differences.std(axis=1, ddof=1) * np.sqrt(TRIALS)
-    return pd.DataFrame(
-        {
-            "queue": queue,
-            "t": t,
-            "significant": np.abs(t) > stdtrit(TRIALS - 1, 0.975),
-            "variance_ratio": bootstrap.var(axis=1) / batch.var(axis=1),
+    laws = {
+        "t": t,
+        "pvalue": 2 * stdtr(TRIALS - 1, -np.abs(t)),
+        "variance_ratio": bootstrap.var(axis=1) / batch.var(axis=1),
+    }
+    for name, published in printed[list(laws)].dropna().items():
+        draws = laws[name]
+        yield {
+            "queue": printed.name,
+            "statistic": name,
+            "published": published,
+            "sets": _SETS,
+            "mean": draws.mean(),
+            # Our trials hold only so many sets that share none.
+            "std_error": draws.std() / np.sqrt(len(widths) / TRIALS),
+            "lower_5": np.quantile(draws, 0.05),
+            "upper_95": np.quantile(draws, 0.95),
+            "share_below_published": np.mean(draws <= published),
         }
-    )
-
-
-def _in_sets(values: FloatArray) -> FloatArray:
-    return values[: len(values) // TRIALS * TRIALS].reshape(-1, TRIALS)

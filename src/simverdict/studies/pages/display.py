@@ -10,6 +10,7 @@ from simverdict.studies.engine.rates import one_row, select
 from simverdict.studies.judging.findings import AGREEMENT
 
 __all__ = [
+    "ROOT",
     "beside_published",
     "one_row",
     "published",
@@ -23,7 +24,8 @@ __all__ = [
 ]
 
 # Notebooks run in notebooks/.
-_DATA = Path("..", "data")
+ROOT = Path("..")
+_DATA = ROOT / "data"
 
 
 def results(name: str) -> pd.DataFrame:
@@ -52,13 +54,20 @@ def rate_of(table: pd.DataFrame, /, **labels: object) -> str:
 
 
 def beside_published(cells: pd.DataFrame, rows: dict[str, str], columns: str) -> pd.DataFrame:
-    """Printed cells as "ours (published)", starred where the two disagree."""
-    text = [
-        f"{cell.rate:.3f}\N{NO-BREAK SPACE}({cell.published:.3f}){'*' * (abs(cell.z) > AGREEMENT)}"
-        for cell in cells.itertuples()
-    ]
-    wide = cells.assign(text=text).pivot(index=list(rows), columns=columns, values="text")
-    return wide.rename_axis(index=rows, columns=None).reset_index()
+    """The 2000 paper's cells: a line as printed, and ours below, starred where they disagree."""
+    text = cells["rate"].map("{:.3f}".format) + (cells["z"].abs() > AGREEMENT).map("*".__mul__)
+    ours = cells.assign(text=text)
+    written = select(ours, procedure="as_written")
+    lines = {
+        "printed": written.assign(text=cells["published"].map("{:.3f}".format)),
+        "as written": written,
+        "library": select(ours, procedure="library"),
+    }
+    stacked = pd.concat(line.assign(line=place) for place, line in enumerate(lines.values()))
+    wide = stacked.pivot(index=[*rows, "line"], columns=columns, values="text").reset_index()
+    wide[list(rows)] = wide[list(rows)].astype(str).where(wide["line"] == 0)
+    wide["line"] = wide["line"].map(dict(enumerate(lines)))
+    return wide.rename(columns=rows | {"line": "Rate"}).rename_axis(columns=None)
 
 
 def quote(**numbers: object) -> None:
@@ -82,13 +91,15 @@ def show(table: pd.DataFrame, *, index: bool = False) -> None:
 def show_claims(paper: str) -> None:
     """A paper's conclusions, each with its verdict; the criterion and evidence unfold."""
     items, lines = [], []
-    for claim in select(results("claims"), paper=paper).itertuples():
-        verdict = "Holds" if claim.holds else "Fails"
-        lines.append(f"{verdict}: {claim.claim} {claim.evidence}")
+    for claim in select(results("claims").fillna(""), paper=paper).itertuples():
+        verdict, other = claim.verdict.capitalize(), claim.library_verdict
+        aside = f" (With the library's tests: {other}.)" if other else ""
+        lines.append(f"{verdict}: {claim.claim}{aside} {claim.evidence}")
         items.append(
-            f'<details class="claim"><summary><b class="{verdict.lower()}">{verdict}</b> '
-            f"{html.escape(claim.claim)}</summary><p>Section: {html.escape(claim.section)}.<br>"
+            f'<details class="claim"><summary><b class="{claim.verdict}">{verdict}</b> '
+            f"{html.escape(claim.claim + aside)}</summary>"
+            f"<p>Section: {html.escape(claim.section)}.<br>"
             f"Criterion: {html.escape(claim.criterion)}<br>"
-            f"Evidence: {html.escape(claim.evidence)}</p></details>"
+            f"Evidence: {html.escape(claim.evidence)}.</p></details>"
         )
     display({"text/html": "\n".join(items), "text/plain": "\n".join(lines)}, raw=True)

@@ -1,0 +1,56 @@
+"""``python -m simverdict.studies.comparison.seeds FOLDER...``: compare reruns under other seeds.
+
+Each folder is the ``output`` of a workflow run. This writes every claim's verdict and every
+number's status under each to ``data/seeds/other_seeds.csv``, and fails if a claim that holds in
+one of them, or in the project's own results, fails in another.
+"""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from simverdict.studies.engine.files import write_table
+from simverdict.studies.judging.evidence import FAILS, HOLDS
+
+KEYS = ["kind", "paper", "item"]
+
+
+def outcomes(folder: Path) -> pd.Series:
+    """The verdicts and statuses in a folder's results, by ``KEYS``."""
+    claims, numbers = (
+        pd.read_csv(folder / "data" / "results" / f"{name}.csv")
+        for name in ("claims", "comparison")
+    )
+    cells = numbers["table"].astype(str) + ":" + numbers["cell"]
+    rows = [
+        claims.assign(kind="claim", item=claims["claim"], outcome=claims["verdict"]),
+        numbers.assign(kind="number", item=cells, outcome=numbers["status"]),
+    ]
+    return pd.concat(rows).set_index(KEYS)["outcome"]
+
+
+def side_by_side(folders: Sequence[Path]) -> pd.DataFrame:
+    """A column of outcomes for each folder, under its name."""
+    return pd.concat({folder.name: outcomes(folder) for folder in folders}, axis=1)
+
+
+def flips(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that hold in one column and fail in another."""
+    return table[(table == HOLDS).any(axis=1) & (table == FAILS).any(axis=1)]
+
+
+def main(folders: Sequence[Path]) -> None:
+    others = side_by_side(folders)
+    write_table(others.reset_index(), Path("data", "seeds", "other_seeds.csv"))
+    flipped = flips(others.assign(own=outcomes(Path())))
+    if len(flipped):
+        sys.exit(f"These claims flip:\n{flipped.to_string()}")
+    print("No claim flips between holds and fails.")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    main([Path(name) for name in sys.argv[1:]])

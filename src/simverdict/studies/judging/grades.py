@@ -1,0 +1,72 @@
+"""How well other readings of a paper account for a number that does not agree as written.
+
+A block is the cells that come from one procedure on one kind of data. A reading *explains* its
+cells if it concerns several blocks and agrees with every cell of them all, both in the first run
+and again on fresh seeds. Short of that, it is a *conjecture* for a cell that it agrees with,
+if it misses at most one other in the block.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from simverdict.studies.judging.findings import AGREEMENT, Account
+
+
+class Grades:
+    """``first`` and ``again`` have a row for each reading and cell, with its ``rate`` and ``z``.
+
+    ``descriptions`` names the readings. Of two that do equally well, the earlier is reported.
+    """
+
+    def __init__(
+        self,
+        descriptions: Mapping[str, str],
+        block: Sequence[str],
+        first: pd.DataFrame,
+        again: pd.DataFrame | None = None,
+    ) -> None:
+        self._descriptions = descriptions
+        again = first[:0] if again is None else again
+        self.explaining = [
+            name
+            for name in descriptions
+            if all(_fits_all(name, run, block) for run in (first, again))
+        ]
+        # The second run is the larger, so it speaks for a reading that has one.
+        rows = pd.concat(
+            [again, first[~first["reading"].isin(again["reading"])]], ignore_index=True
+        )
+        rows["miss"] = rows["z"].abs() > AGREEMENT
+        by_block = rows.groupby(["reading", *block])["miss"]
+        rows = rows.assign(misses=by_block.transform("sum"), cells=by_block.transform("size"))
+        rows["order"] = rows["reading"].map(list(descriptions).index)
+        rows["explains"] = rows["reading"].isin(self.explaining)
+        self._rows = rows.sort_values(
+            ["explains", "miss", "misses", "order"], ascending=[False, True, True, True]
+        )
+
+    def account(self, table: object, cell: str) -> Account:
+        rows = self._rows[(self._rows["table"] == table) & (self._rows["cell"] == cell)]
+        if rows.empty:
+            return Account("unexplained", "No other reading concerns this number.")
+        best, others = rows.iloc[0], rows.iloc[1:]
+        name, score = best["reading"], f"{best['cells'] - best['misses']} of {best['cells']}"
+        if best["miss"] or best["misses"] > 1:
+            return Account("unexplained", "No reading agrees with it and nearly all of its block.")
+        if best["explains"]:
+            concerned = (self._rows["reading"] == name).sum()
+            status, support = "explained", f"all {concerned} cells that it concerns, in two runs"
+        else:
+            status, support = "conjectured", f"{score} cells in this block"
+        cause = (
+            f"Consistent with the reading {name}: {self._descriptions[name]} "
+            f"It gives {best['rate']:.3f}, and agrees with {support}."
+        )
+        rivals = others[~others["miss"] & (others["misses"] <= best["misses"])]
+        return Account(status, cause, name, tuple(rivals["reading"]))
+
+
+def _fits_all(reading: str, run: pd.DataFrame, block: Sequence[str]) -> bool:
+    rows = run[run["reading"] == reading]
+    return rows.groupby(list(block)).ngroups > 1 and bool((rows["z"].abs() <= AGREEMENT).all())

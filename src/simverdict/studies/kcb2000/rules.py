@@ -1,0 +1,47 @@
+"""The paper's bootstrap interval, and ways to reach one verdict from the s comparisons with it.
+
+Section 3 takes the q quantile of b resamples to be the one of rank floor(b q). That puts the upper
+limit one or two ranks below the library's, which follows section 4.5's ranks out of b + 1.
+"""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from simverdict._types import BoolArray
+from simverdict.studies.engine.bootstrap_trials import rejected
+from simverdict.studies.kcb2000.design import CLASSIC
+from simverdict.validation.methods.bootstrap.resampling import Tails
+
+# Whether the interval has a lower limit too: for all statistics, or for each.
+Sides: TypeAlias = bool | Sequence[bool]
+
+
+def as_written(tails: Tails, alpha: float) -> BoolArray:
+    """Two-sided for every statistic. Section 4.5 gives the ranks where b is the least possible."""
+    return by_any(tails, alpha, True) if tails.total == CLASSIC else rejected(tails, alpha, True)
+
+
+def by_any(tails: Tails, alpha: float, two_sided: Sides) -> BoolArray:
+    """The paper's rule: any comparison falls outside the 1 - alpha / s interval."""
+    return _outside(tails, alpha / tails.below.shape[-1], two_sided).sum(axis=-1) > 0
+
+
+def by_majority(tails: Tails, alpha: float, two_sided: Sides) -> BoolArray:
+    """More than half of the comparisons fall outside the 1 - alpha interval."""
+    return _outside(tails, alpha, two_sided).mean(axis=-1) > 0.5
+
+
+def by_median(tails: Tails, alpha: float, two_sided: Sides) -> BoolArray:
+    """The comparisons' median rank falls outside the 1 - alpha interval."""
+    below, above = (np.median(side, axis=-1, keepdims=True) for side in tails[:2])
+    return _outside(Tails(below, above, tails.total), alpha, two_sided)[..., 0]
+
+
+def _outside(tails: Tails, alpha: float, two_sided: Sides) -> BoolArray:
+    both = np.reshape(two_sided, (-1, 1))
+    tail = alpha / (1 + both)
+    # Rounding keeps a rank such as 1,000 * 0.995 from landing just below a whole number.
+    lowest, highest = (np.floor(np.round(tails.total * q, 6)) for q in (tail, 1 - tail))
+    return (both & (tails.below < lowest)) | (tails.above <= tails.total - highest)
