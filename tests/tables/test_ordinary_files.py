@@ -66,7 +66,7 @@ def test_a_simulated_yes_or_no_is_not_a_replicate_number():
 
 def test_blocks_under_an_unknown_heading_are_pointed_out():
     log = {"kierros": np.repeat([1, 2], 15), "wait": np.tile(MODEL.ravel(), 2)}
-    assert 'replicate="kierros"' in sv.read_series(text(log), "wait").notes[-1]
+    assert 'replicate="kierros"' in sv.read_series(text(log), "wait").warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_the_heading_of_an_unnamed_series_is_no_value():
     [
         ("day,real,sim\n1,1,2\n2,3,5\n,4,7", "last_line=3"),
         ("day,k,real,sim\n1,a,1,2\n1,a,1,5", "replicate="),
-        ("day,real,sim\n1,3 s,2 s\n2,4 s,5 s", 'line 2, column "real"'),
+        ("day,real,sim\n1,3 or so,2\n2,4 or so,5", 'line 2, column "real"'),
     ],
 )
 def test_refusals_name_the_cause(lines, message):

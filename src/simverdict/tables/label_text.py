@@ -30,6 +30,11 @@ def unaccented(label: str) -> str:
     return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", label))
 
 
+def without_table_name(heading: str) -> str:
+    """A first heading without the name of the table, which Vissim writes as in $TABLE:SIMRUN."""
+    return re.sub(r"^\$\w+:", "", heading)
+
+
 def words(label: str) -> list[str]:
     """The words of a heading, without its numbers and accents.
 

@@ -39,7 +39,7 @@ def test_replications_are_never_one_run(heading):
 
 def test_replications_under_another_heading():
     text = "batch,arrival_time,wait / a,1,1.5 / a,2,2.5 / a,3,0 / b,1,3.5 / b,2,4.5 / b,3,0"
-    with pytest.raises(sv.InputError, match=r"line 5.*goes back.*replicate="):
+    with pytest.raises(sv.InputError, match='replicate="batch"'):
         read(text)
     assert by_label(read(text, replicate="batch")) == {"a": [1.5, 2.5, 0], "b": [3.5, 4.5, 0]}
     assert len(read(text, replicate="rows").replications) == 6

@@ -101,7 +101,7 @@ def test_a_missing_value_is_refused_unless_dropping_is_asked_for(cell, line):
         ("id,wait\n1,about 5\n2,1\n3,2\n", 'line 2.*"about 5" is not a number'),
         ("id,wait\n1,1\n2,2\n3,not yet known\n", "line 4.*not a number"),
         ("id,wait\n1,1\n2,2\nnot at all,\n", "line 4.*empty"),
-        ("wait\n5 min\n6 min\n", 'line 2.*"5 min" is not a number'),
+        ("wait\n5 min\n6\n", 'line 3.*"6" has no unit'),
         ("wait\n1\n1_000\n", "line 3.*not a number"),
         ("wait\n1\n10²\n", "line 3.*not a number"),
         ("wait\n1\ninf\n", "line 3.*not finite"),

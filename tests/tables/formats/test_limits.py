@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 import simverdict as sv
-from simverdict.tables.assembly import opening
 from simverdict.tables.formats import limits
+from simverdict.tables.grid import opening
 
 TEXT = "id,wait\n" + "".join(f"{n},{n % 7}.5\n" for n in range(2000))
 
@@ -29,7 +29,7 @@ def test_a_file_beyond_the_limit_is_refused_unread(save):
 
 
 def test_a_gzip_file_that_swells_is_refused(save):
-    member = gzip.compress(b"1\n" * 5_000_000)
+    member = gzip.compress(b"1.234567\n" * 300_000)
     with pytest.raises(sv.InputError, match="unpacks to more than 200 MB"):
         sv.read_series(save(member * 100))
 
@@ -80,7 +80,7 @@ def test_a_sparse_sheet_is_bounded_by_its_cells(save):
         (zipped("data.csv", TEXT), "zip archive"),
         (zipped("xl/workbook.xml", "<"), "not a readable"),
         (zipped("xl/workbook.xml", "<")[:40], "not a readable"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), r"old \.xls"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), "not a readable workbook.*password"),
         (bytes(range(256)) * 10, "not a text file"),
         (b"", "empty"),
     ],

@@ -7,20 +7,22 @@ from datetime import datetime
 import numpy as np
 
 from simverdict._types import FloatArray
+from simverdict.tables import vocabulary
 from simverdict.tables.cells.dates import number_readings
 from simverdict.tables.formats.columns import NumberColumn, TextColumn
 from simverdict.tables.formats.file_format import SECONDS_IN
+from simverdict.tables.grid.kinds import kind
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import quoted
 from simverdict.tables.meaning import roles
+from simverdict.tables.meaning.missing_codes import refuse_missing_code
 from simverdict.tables.values.clocks import calendar_days, instants
 from simverdict.tables.values.keys import stamp_parts
-from simverdict.tables.values.kinds import kind
 from simverdict.tables.values.numbers import numbers
+from simverdict.tables.values.units import to_one_unit
 
-_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _PARTS_OF_DAY: dict[str, Callable[[datetime], str]] = {
-    "weekday": lambda day: _WEEKDAYS[day.weekday()],
+    "weekday": lambda day: vocabulary.WEEKDAYS[0].split()[day.weekday()].title(),
     "week": lambda day: "{}-W{:02}".format(*day.isocalendar()),
     "month": lambda day: f"{day.year}-{day.month:02}",
 }
@@ -51,7 +53,7 @@ def _dates(table: Table) -> int | None:
     bare = [
         column
         for column in table.columns
-        if roles.is_headed(table.headings[column], roles.RUN)
+        if roles.is_headed(table.headings[column], vocabulary.RUN)
         and number_readings([row[column].strip() for row in table.sample])
     ]
     return next(iter(spelled + bare), None)
@@ -119,6 +121,10 @@ def _difference(table: Table, terms: list[int]) -> FloatArray:
             code="not_a_number",
         )
     parts = [numbers(table, c, allow_missing=True) for c in terms if c not in dated]
+    undated = [(table, c, part) for c, part in zip(terms[len(dated) :], parts, strict=True)]
+    for each in undated:
+        refuse_missing_code(*each)
+    to_one_unit(undated)
     if dated:
         later, earlier = (instants(table, column, allow_missing=True) for column in dated)
         # Seconds since 1970 are exact to the microsecond, and no further.

@@ -1,8 +1,8 @@
-"""Choosing rows, and refusing to mix what does not belong together."""
+"""Choosing rows by the user's conditions."""
 
 import operator
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
@@ -13,12 +13,11 @@ from simverdict._messages import InputError
 from simverdict._spelling import named, option
 from simverdict._types import BoolArray
 from simverdict._wording import counted
-from simverdict.tables.cells.contents import as_duration, as_number, is_missing
-from simverdict.tables.cells.dates import date_readings
+from simverdict.tables.cells.contents import as_duration, as_number, shown_decimal
+from simverdict.tables.cells.dates import date_readings, on_the_wall
 from simverdict.tables.formats.file_format import SECONDS_IN
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import listed, quoted
-from simverdict.tables.meaning import roles
 from simverdict.tables.values.keys import Labels, ambiguous_dates, as_key, labels
 from simverdict.tables.values.numbers import numbers
 
@@ -115,13 +114,22 @@ def _equal(found: Labels, value: str) -> BoolArray:
     if not equal.any() and date_readings([value], None):
         dates, wanted = _dates(found, value)
         return np.array([date == wanted for date in dates])
+    if not equal.any() and (number := as_number(value, ".")) is not None:
+        return np.array([number == _as_number(spelling) for spelling in found.spellings])
     return equal
+
+
+def _as_number(cell: str) -> float | None:
+    """So that 0.8 finds 0.80 and 0,8; a mark that may separate thousands is left alone."""
+    mark = shown_decimal(cell)
+    return as_number(cell, mark or ".") if mark or "," not in cell else None
 
 
 def _dates(found: Labels, value: str) -> tuple[list[Any], datetime]:
     """A column's dates, and the one to compare them with. A bare day stands for all its hours."""
     bounds = list(date_readings([value], found.table.form.dates).values())
-    readings = found.readings(by_day=":" not in value, numeric_dates=True)
+    is_instant = bounds[0][0].tzinfo is not None
+    readings = found.readings(by_day=":" not in value, numeric_dates=True, local=not is_instant)
     dates = [keys for name, keys in readings.items() if name]
     if len(dates) > 1:
         raise ambiguous_dates(found)
@@ -132,25 +140,6 @@ def _dates(found: Labels, value: str) -> tuple[list[Any], datetime]:
             code="invalid_option",
             option="where",
         )
-    return dates[0], bounds[0][0]
-
-
-def refuse_mixture(table: Table, spared: Collection[int], *, stations: bool) -> None:
-    """Refuse rows of several scenarios, or of several stations unless the user chose them."""
-    for column in table.columns:
-        heading = table.headings[column]
-        mixed = roles.is_headed(heading, roles.SCENARIO) or (
-            stations and column not in table.filtered_by and roles.is_headed(heading, roles.STATION)
-        )
-        if column in spared or not mixed:
-            continue
-        spellings = labels(table, column, complete=False).spellings
-        distinct = list({as_key(s): s for s in spellings if not is_missing(s)}.values())
-        if len(distinct) > 1:
-            first = f"{heading}={distinct[0]}"
-            raise InputError(
-                f"{table.name}: column {quoted(heading)} holds {listed(distinct)}, which cannot "
-                f"be analysed as one. Pick one with {option('where', first)}.",
-                code="mixed_rows",
-                option="where",
-            )
+    return dates[0], bounds[0][0] if getattr(dates[0][0], "tzinfo", None) else on_the_wall(
+        bounds[0][0]
+    )

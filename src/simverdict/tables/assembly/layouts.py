@@ -9,13 +9,14 @@ import numpy as np
 from simverdict._messages import InputError
 from simverdict._spelling import option
 from simverdict._wording import counted
-from simverdict.tables.assembly.filters import refuse_mixture
+from simverdict.tables import vocabulary
 from simverdict.tables.assembly.run_groups import Side, one_real_row_a_run
+from simverdict.tables.grid.kinds import kind
 from simverdict.tables.grid.table import Table, matching
 from simverdict.tables.label_text import listed, quoted, squeezed
 from simverdict.tables.meaning import key_columns, roles, value_columns
+from simverdict.tables.meaning.questions import refuse_named_mixture
 from simverdict.tables.values.keys import as_key, labels, own_keys
-from simverdict.tables.values.kinds import kind
 from simverdict.tables.values.numbers import numbers
 
 
@@ -68,7 +69,7 @@ def in_two_tables(real: Table, simulated: Table, request: Request) -> tuple[Side
     numbered = [
         column
         for column in key_columns.replicate_columns(real, {*run, *flat(real_values)})
-        if request.summarised and roles.is_headed(real.headings[column], roles.REPLICATE)
+        if request.summarised and roles.is_headed(real.headings[column], vocabulary.REPLICATE)
     ]
     return (
         checked(Side(real, real_values, run, numbered, is_real=True), request),
@@ -212,7 +213,7 @@ def _codes(spellings: list[str], name: str) -> list[int]:
 def _column_holding(table: Table, label: str) -> int:
     for column in table.columns:
         heading = table.headings[column]
-        if kind(table.sample, column) == "text" or roles.is_headed(heading, roles.REPLICATE):
+        if kind(table.sample, column) == "text" or roles.is_headed(heading, vocabulary.REPLICATE):
             spellings = labels(table, column, complete=False).spellings
             if as_key(label) in map(as_key, spellings):
                 return column
@@ -314,8 +315,8 @@ def _simulated_side(
 
 
 def checked(side: Side, request: Request) -> Side:
-    spared = {*side.table.settled, *side.run, *side.replicate, *flat(side.values)}
-    refuse_mixture(side.table, spared, stations=request.summarised)
+    spared = {*side.run, *side.replicate, *flat(side.values)}
+    refuse_named_mixture(side.table, spared, stations=request.summarised)
     return side
 
 

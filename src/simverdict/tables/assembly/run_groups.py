@@ -12,7 +12,7 @@ from simverdict._wording import counted
 from simverdict.tables.assembly.run_summaries import Summary
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import quoted
-from simverdict.tables.meaning.summary_rows import refuse_unlabelled_total
+from simverdict.tables.meaning.review import telling_apart
 from simverdict.tables.values.keys import Key, combined, labels, own_keys, shown
 from simverdict.tables.values.numbers import numbers
 
@@ -37,6 +37,10 @@ def run_name(key: RunKey) -> str:
     return ", ".join(map(shown, key))
 
 
+def _first_choice(table: Table, column: int) -> str:
+    return f"{table.title(column)}={labels(table, column, complete=False).spellings[0]}"
+
+
 class Groups:
     """A side's rows, grouped by run and replicate."""
 
@@ -48,7 +52,7 @@ class Groups:
             replicates = [(np.arange(len(table)), list(range(len(table))))]
         cells, codes = combined([*run_keys, *replicates], len(table))
         self.keys = [cell[: len(run_keys)] for cell in cells]
-        self.sizes = np.bincount(codes)
+        self.codes, self.sizes = codes, np.bincount(codes)
         self.starts = np.cumsum(self.sizes) - self.sizes
         self.order = np.argsort(codes, kind="stable")
         columns = dict.fromkeys(column for response in side.values for column in response)
@@ -61,6 +65,12 @@ class Groups:
     def is_log(self) -> bool:
         """Whether any run, or replicate of one, has several rows."""
         return bool(self.sizes.max() > 1)
+
+    @property
+    def runs(self) -> IntArray:
+        """A code for the run of each row."""
+        places: dict[RunKey, int] = {}
+        return np.array([places.setdefault(key, len(places)) for key in self.keys])[self.codes]
 
     def by_run(self, response: int, summary: Summary | None) -> dict[RunKey, FloatArray]:
         """Each run's values for one response: a value a replicate, and NaN for a missing one."""
@@ -101,7 +111,7 @@ class Groups:
         present = values[~np.isnan(values)]
         if len(present) > 1 and not np.allclose(present, present[0], rtol=1e-12, atol=0):
             table, (column, *_) = self.side.table, self.side.replicate
-            first = f"{table.title(column)}={table.cells(column)[0]}"
+            first = _first_choice(table, column)
             raise InputError(
                 f"{table.name}: the real values of run {quoted(run_name(key))} differ by "
                 f"{quoted(table.title(column))}. Add that column to {option('run')}, or pick one "
@@ -137,21 +147,21 @@ class Groups:
                 f"{option('replicate', 'rows')})"
             )
         fixes.append(f"if different runs, name all that tells them apart with {option('run')}")
+        hint = ""
+        if apart := telling_apart(
+            side.table, self.codes, {*self.numbers, *side.run, *side.replicate}
+        ):
+            choice = _first_choice(side.table, apart[0])
+            hint = (
+                f"They differ by {side.table.titles(apart)}; if that is a setting or a metric, "
+                f"pick one with {option('where', choice)}. "
+            )
         return InputError(
-            f"{side.table.name}: {what} for run {', '.join(examples)}{others}. "
+            f"{side.table.name}: {what} for run {', '.join(examples)}{others}. {hint}"
             f"{'; '.join(fixes)}, or give {option('by_position', True)}.",
             code="repeated_run",
             option="summary",
         )
-
-
-def refuse_totals(real: Groups, simulated: Groups) -> None:
-    """Refuse a totals row without a label, in either side's table."""
-    if real.side.table is simulated.side.table:
-        refuse_unlabelled_total(real.side.table, real.numbers | simulated.numbers)
-        return
-    for groups in (real, simulated):
-        refuse_unlabelled_total(groups.side.table, groups.numbers)
 
 
 def one_real_row_a_run(side: Side, run_keys: list[KeyColumn]) -> Table:

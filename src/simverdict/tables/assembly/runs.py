@@ -12,14 +12,14 @@ from simverdict._messages import Caution, InputError
 from simverdict._origin import Origin
 from simverdict._spelling import option
 from simverdict._types import FloatArray
-from simverdict.tables.assembly import derived, pairing, unpaired
+from simverdict.tables.assembly import derived, pairing, side_checks, unpaired
 from simverdict.tables.assembly.filters import conditions, filtered
 from simverdict.tables.assembly.layouts import Request, in_one_table, in_two_tables
-from simverdict.tables.assembly.opening import open_table
-from simverdict.tables.assembly.run_groups import Groups, RunKey, Side, refuse_totals, run_name
+from simverdict.tables.assembly.run_groups import Groups, RunKey, Side, run_name
 from simverdict.tables.assembly.run_summaries import Summary, named_summary
 from simverdict.tables.formats.file_format import FileFormat
 from simverdict.tables.formats.source import File, open_sources
+from simverdict.tables.grid.opening import open_table
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import Codes, Names, as_codes, as_names, quoted
 
@@ -221,9 +221,10 @@ def read_runs(
         sides = in_two_tables(tables[0], tables[1], request)
     else:
         sides = in_one_table(tables[0], request)
+    side_checks.leave_out_summaries(sides)
     keys = pairing.run_keys(*sides, request.by_day)
     groups = Groups(sides[0], keys[0], drop_missing), Groups(sides[1], keys[1], drop_missing)
-    found = _responses(groups, summaries)
+    found = _responses(groups, summaries, request, paired=True)
     losses: list[str] = []
     kept = pairing.complete(pairing.paired(sides, found, drop_unmatched, losses), found, losses)
     ours = {name: np.array([pair[0][key][0] for key in kept]) for name, pair in found.items()}
@@ -244,8 +245,9 @@ def _unpaired_runs(
     drop_missing: bool,
 ) -> Runs[Any, Any]:
     sides = unpaired.sides(tables, request)
+    side_checks.leave_out_summaries(sides)
     real, simulated = (Groups(s, unpaired.run_keys(s, request), drop_missing) for s in sides)
-    found = _responses((real, simulated), summaries)
+    found = _responses((real, simulated), summaries, request, paired=False)
     values = []
     for place, groups in enumerate((real, simulated)):
         flat = [np.concatenate(list(pair[place].values())) for pair in found.values()]
@@ -257,10 +259,13 @@ def _unpaired_runs(
     return replace(runs, blocks=_labels([real], kept, blocks, "blocks"))
 
 
-def _responses(groups: tuple[Groups, Groups], summaries: list[Summary]) -> pairing.Responses:
-    refuse_totals(*groups)
+def _responses(
+    groups: tuple[Groups, Groups], summaries: list[Summary], request: Request, *, paired: bool
+) -> pairing.Responses:
+    side_checks.check_values(*groups)
     found = pairing.responses(*groups, summaries)
     _refuse_same_cells(groups[0].side, groups[1].side)
+    side_checks.review_sides(*groups, are_keys_named=bool(request.run), paired=paired)
     return found
 
 

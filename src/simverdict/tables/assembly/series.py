@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from typing import NamedTuple, TypedDict, Unpack, cast, overload
 
 import numpy as np
@@ -12,16 +11,24 @@ from simverdict._origin import Origin
 from simverdict._spelling import option
 from simverdict._types import BoolArray, FloatArray, IntArray
 from simverdict._wording import counted
+from simverdict.tables import vocabulary
 from simverdict.tables.assembly import derived, time_order
-from simverdict.tables.assembly.filters import conditions, filtered, refuse_mixture
-from simverdict.tables.assembly.opening import open_table
+from simverdict.tables.assembly.filters import conditions, filtered
 from simverdict.tables.formats import limits
 from simverdict.tables.formats.file_format import SECONDS_IN, FileFormat
 from simverdict.tables.formats.source import File, Source, open_sources
+from simverdict.tables.grid.opening import open_table
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import Codes, Names, as_codes, as_names, quoted
 from simverdict.tables.meaning import key_columns, roles, value_columns
-from simverdict.tables.meaning.summary_rows import refuse_unlabelled_total
+from simverdict.tables.meaning.factors import factor
+from simverdict.tables.meaning.history import History, Order, rows_by_run
+from simverdict.tables.meaning.last_row import refuse_unlabelled_total
+from simverdict.tables.meaning.missing_codes import refuse_missing_code
+from simverdict.tables.meaning.questions import refuse_named_mixture
+from simverdict.tables.meaning.review import review_series
+from simverdict.tables.meaning.summary_rows import summary_rows
+from simverdict.tables.meaning.timing import Timing, found_timing, given_timing
 from simverdict.tables.values.keys import combined, labels, own_keys, shown
 from simverdict.tables.values.numbers import numbers
 
@@ -225,7 +232,7 @@ def _sources(file: File | Sequence[File]) -> list[Source]:
     seen: dict[str, Source] = {}
     for source in sources:
         if (twin := seen.setdefault(source.sha256, source)) is not source and (
-            source.size > _SIZE_OF_A_RESULT or source.content == twin.content
+            source.size > _SIZE_OF_A_RESULT or source.name == twin.name
         ):
             raise InputError(
                 f"{twin.name} and {source.name} are the same, so they are not two replications. "
@@ -270,8 +277,9 @@ def _joined(logs: list[_Log], has_times: bool) -> dict[str, Series]:
 
 def _log(source: Source, form: FileFormat, request: _Request) -> _Log:
     table, place = _chosen_rows(source, form, request)
-    table, values = _present(table, place, request.drop_missing)
+    table, values = _present(table, place, request)
     numbered = _replication_column(table, place, request.replicate)
+    value_columns.warn_of_clock_as_values(table, place, values)
     groups = {}
     for label, rows in _groups(table, request.by).items():
         part, own = (table, values) if rows is None else (table.select(rows), values[rows])
@@ -325,16 +333,22 @@ def _in_order(
     clocks = [table.find(name) for name in [*request.times, *request.order_by]]
     if clocks:
         parts = clocks[:1] if request.times else clocks
-        timing = time_order.given_timing(table, parts, for_order=not request.times)
+        timing = given_timing(table, parts, for_order=not request.times)
     elif request.keep_order or len(names) == len(table):
-        timing = time_order.Timing([], None, False, False)
+        timing = Timing()
     else:
-        timing = time_order.found_timing(table, [place, *numbered])
-    refuse_mixture(table, {place, *numbered, *table.settled}, stations=True)
+        timing = found_timing(table, [place, *numbered])
+    refuse_named_mixture(table, {place, *numbered}, stations=True)
+    review_series(
+        History(table, values, runs, {place, *numbered}, lambda: timing),
+        is_sorted=bool(clocks),
+        is_one_run=request.keep_order or request.replicate == "none",
+        is_weighted=bool(request.times),
+    )
     if clocks:
         order = time_order.given_order(table, clocks, runs)
     elif request.keep_order:
-        order = time_order.rows_by_run(runs)
+        order = rows_by_run(runs)
     else:
         order = time_order.found_order(table, timing, [place, *numbered], runs)
     ends = np.cumsum(np.bincount(runs))[:-1] if len(names) > 1 else np.arange(0)
@@ -344,9 +358,7 @@ def _in_order(
     return dict(zip(names, map(_Replication, pieces, own_times), strict=True))
 
 
-def _elapsed(
-    table: Table, timing: time_order.Timing, order: time_order.Order, runs: IntArray
-) -> FloatArray | None:
+def _elapsed(table: Table, timing: Timing, order: Order, runs: IntArray) -> FloatArray | None:
     """The clock in the order of the values, if that is its own order."""
     if timing.times is None:
         return None
@@ -361,6 +373,8 @@ def _elapsed(
 
 def _only_column(table: Table) -> int:
     found = [0] if len(table.headings) == 1 else value_columns.value_columns(table, table.settled)
+    if len(found) == 1:
+        found += value_columns.unnamed_values(table, found[0])
     if len(found) > 1 and len(table) == 1 and not any(table.headings):
         raise InputError(
             f"{table.name} has all its values on one line. Write one on each line.",
@@ -376,8 +390,15 @@ def _only_column(table: Table) -> int:
     return found[0]
 
 
-def _present(table: Table, column: int, drop_missing: bool) -> tuple[Table, FloatArray]:
-    values = numbers(table, column, allow_missing=drop_missing)
+def _present(table: Table, column: int, request: _Request) -> tuple[Table, FloatArray]:
+    """The rows that hold data, and their values."""
+    values = numbers(table, column, allow_missing=True)
+    refuse_missing_code(table, column, values)
+    keys = _replication_column(table, column, request.replicate)
+    if (summaries := summary_rows(table, {column: values}, keys)).any():
+        table, values = table.select(~summaries), values[~summaries]
+    if not request.drop_missing and np.isnan(values).any():
+        numbers(table, column, allow_missing=False)
     refuse_unlabelled_total(table, {column: values})
     missing = np.isnan(values)
     if missing.all():
@@ -389,7 +410,7 @@ def _present(table: Table, column: int, drop_missing: bool) -> tuple[Table, Floa
     if not missing.any():
         return table, values
     count = counted(int(missing.sum()), "missing value")
-    table.note(f"left out {count}, from line {table.lines[missing][0]}.")
+    table.note(f"left out {count}, from {table.line_word} {table.lines[missing][0]}.")
     return table.select(~missing), values[~missing]
 
 
@@ -397,42 +418,29 @@ def _replication_column(table: Table, values: int, name: str | None) -> list[int
     if name is not None:
         return [] if name in ("rows", "none") and not table.has(name) else [table.find(str(name))]
     found = key_columns.replicate_columns(table, {values, *table.settled})
-    if not found:
-        _note_blocks(table, values)
-    if found and not roles.is_headed(table.headings[found[0]], roles.REPLICATE):
-        # "run" or "iteration" with a new number in every row may just count the rows.
-        spellings = labels(table, found[0], complete=False).spellings
-        return found if len(spellings) < len(table) else []
+    # "iteration" with a new number in every row counts the steps of one run.
+    if found and roles.is_headed(table.headings[found[0]], vocabulary.STEPS):
+        return found if len(factor(table, found[0])) < len(table) else []
     return found
 
 
-def _note_blocks(table: Table, values: int) -> None:
-    """Point to a column under an unknown heading that counts 1, 1, ..., 2, 2, ..."""
-    for column in table.columns:
-        first = {row[column] for row in table.sample[:10]}
-        if (
-            column == values
-            or roles.is_label(table.headings[column])
-            or first not in ({"0"}, {"1"})
-        ):
-            continue
-        # Reading a column of a long log takes a pass over it, so its first rows must look right.
-        if not all(old[column] <= new[column] for old, new in pairwise(table.sample)):
-            continue
-        found = labels(table, column, complete=False)
-        if len(found.spellings) > 1 and (np.diff(found.codes) >= 0).all():
-            title = table.title(column)
-            table.note(
-                f"all rows were read as one run. If {quoted(title)} numbers replications, give "
-                f"{option('replicate', title)}."
-            )
+def _check_count(table: Table, count: int) -> None:
+    if count > limits.MAX_RUNS:
+        raise InputError(
+            f"{table.name} has {count:,} replications; the limit is {limits.MAX_RUNS:,}. If its "
+            f"rows are one run, give {option('replicate', 'none')}.",
+            code="over_limit",
+            option="replicate",
+        )
 
 
 def _replications(table: Table, columns: list[int], by_row: bool) -> tuple[list[str], IntArray]:
     if by_row:
+        _check_count(table, len(table))
         return [str(line) for line in table.lines], np.arange(len(table))
     if not columns:
         return [""], np.zeros(len(table), dtype=np.int8)
     found = [labels(table, column) for column in columns]
+    _check_count(table, len(found[0].spellings))
     keys, codes = combined([(each.codes, own_keys(each)) for each in found], len(table))
     return ["".join(map(shown, key)) for key in keys], codes

@@ -1,69 +1,26 @@
 """The time order of a log's rows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TypeAlias
 
 import numpy as np
 
 from simverdict._messages import InputError
 from simverdict._spelling import option
-from simverdict._types import FloatArray, IntArray
+from simverdict._types import IntArray
+from simverdict.tables import vocabulary
+from simverdict.tables.grid.kinds import kind
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import quoted
 from simverdict.tables.meaning import roles
+from simverdict.tables.meaning.history import Order, rows_by_run
+from simverdict.tables.meaning.timing import Timing
 from simverdict.tables.values.clocks import clock
-from simverdict.tables.values.kinds import kind
-
-Order: TypeAlias = IntArray | slice
 
 # A log written at departures, or newest first, follows its clock this closely or more.
 # Two runs written one after the other reach 0.5.
 _NEARLY_ORDERED = 0.8
 # Under a heading such as "time", durations rise in half of their steps, and a clock in most.
 _MOSTLY_RISING = 0.8
-
-
-@dataclass(frozen=True)
-class Timing:
-    """The columns that tell the time of a row, and that time if it could be read."""
-
-    columns: list[int]
-    times: FloatArray | None
-    is_sure: bool
-    is_dated: bool
-
-
-def given_timing(table: Table, columns: list[int], *, for_order: bool) -> Timing:
-    """The clock that the user named: one column, or a date and a time of day."""
-    kinds = [kind(table.sample, column) for column in columns]
-    parts = columns if kinds == ["date", "duration"] else columns[:1]
-    times = sum(clock(table, column, for_order=for_order) for column in parts)
-    return Timing(columns, np.asarray(times), True, kinds[0] == "date")
-
-
-def found_timing(table: Table, taken: Sequence[int]) -> Timing:
-    """The clock that the file shows, if any."""
-    columns, is_sure = _clock_columns(table, taken)
-    if not columns:
-        return Timing([], None, False, False)
-    try:
-        return replace(given_timing(table, columns, for_order=True), is_sure=is_sure)
-    except InputError as error:
-        if error.code == "ambiguous_dates":
-            raise
-    table.warn(
-        f"{table.titles(columns)} could not be read as a clock, so the order of the rows was not "
-        f"checked. If they are in time order, give {option('keep_order', True)}.",
-        code="clock_unread",
-        option="keep_order",
-    )
-    return Timing(columns, None, is_sure, False)
-
-
-def rows_by_run(runs: IntArray) -> Order:
-    """The rows by replication, and otherwise as they stand."""
-    return slice(None) if (runs[1:] >= runs[:-1]).all() else np.argsort(runs, kind="stable")
 
 
 def given_order(table: Table, columns: Sequence[int], runs: IntArray) -> Order:
@@ -76,7 +33,7 @@ def given_order(table: Table, columns: Sequence[int], runs: IntArray) -> Order:
 def found_order(table: Table, timing: Timing, taken: Sequence[int], runs: IntArray) -> Order:
     """The rows by replication and time, as far as a column tells the time beyond doubt."""
     by_run = rows_by_run(runs)
-    if not timing.is_sure:
+    if not timing.is_sure and runs.max() < len(runs) - 1:
         _refuse_restart(table, taken, by_run, runs)
     if timing.times is None:
         return by_run
@@ -112,8 +69,14 @@ def _refuse_restart(table: Table, taken: Sequence[int], by_run: Order, runs: Int
     """Refuse a log whose customers or rows are counted from the start more than once."""
     for column in table.columns:
         heading = table.headings[column]
-        counts = roles.is_headed(heading, roles.COUNTER) or (not heading and any(table.headings))
-        if column in taken or not counts or kind(table.sample, column) != "number":
+        counts = roles.is_headed(heading, vocabulary.COUNTER) or (
+            not heading and any(table.headings)
+        )
+        if (
+            column in {*taken, *table.settled}
+            or not counts
+            or kind(table.sample, column) != "number"
+        ):
             continue
         try:
             serial = clock(table, column, for_order=True)[by_run]
@@ -121,7 +84,7 @@ def _refuse_restart(table: Table, taken: Sequence[int], by_run: Order, runs: Int
             continue
         steps = np.diff(serial)
         again = (steps < -5) & (serial[1:] <= serial[0] + 1) & (np.diff(runs[by_run]) == 0)
-        repeats = len(np.unique(serial)) < 0.75 * len(serial) if again.any() else False
+        repeats = again.any() and len(np.unique(serial)) < 0.75 * len(serial)
         if repeats and np.mean(steps == 1) > 0.5:
             raise table.error(
                 np.arange(len(runs))[by_run][np.argmax(again) + 1],
@@ -140,22 +103,3 @@ def _follows(order: IntArray, runs: IntArray) -> bool:
     middles = (np.cumsum(sizes) - (sizes + 1) / 2)[runs]
     places = np.arange(len(order)) - middles
     return bool(abs(np.dot(places, order - middles)) > _NEARLY_ORDERED * np.dot(places, places))
-
-
-def _clock_columns(table: Table, taken: Sequence[int]) -> tuple[list[int], bool]:
-    """The columns that add up to the time of a row, and whether their headings leave no doubt."""
-    kinds = {c: kind(table.sample, c) for c in table.columns if c not in taken}
-    dated = [column for column in kinds if kinds[column] == "date"]
-    sure, perhaps = (
-        [
-            c
-            for c in kinds
-            if kinds[c] not in ("text", "empty") and roles.is_headed(table.headings[c], role)
-        ]
-        for role in (roles.CLOCK, roles.PERHAPS_CLOCK)
-    )
-    first = [*(c for c in sure if c in dated), *dated, *sure, *perhaps][:1]
-    hours = [column for column in sure + perhaps if kinds[column] == "duration"]
-    if first and first[0] in dated and ":" not in table.sample[0][first[0]]:
-        return first + hours[:1], True
-    return first, bool(dated or sure)

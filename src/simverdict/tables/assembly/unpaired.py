@@ -32,14 +32,17 @@ def sides(tables: list[Table], request: Request) -> tuple[Side, Side]:
     their_names = request.simulated_run or [name for name in request.run if simulated.has(name)]
     their_run = [simulated.find(name) for name in their_names]
     replicate = layouts.named_replicate(simulated, request)
+    taken = {*layouts.flat(theirs), *their_run}
+    is_log = request.has_customer_times
     if request.summarised:
-        is_log = request.has_customer_times
         real_run = real_run or key_columns.key_columns(real, layouts.flat(ours), is_log=is_log)
-        taken = {*layouts.flat(theirs), *their_run}
+    elif not request.by_position:
+        real_run = real_run or key_columns.naming_columns(real, layouts.flat(ours))
+    if not (request.by_position or request.replicate == "rows"):
         replicate = replicate or key_columns.replicate_columns(simulated, taken)
-        their_run = their_run or key_columns.key_columns(
-            simulated, {*taken, *replicate}, is_log=is_log
-        )
+    if replicate or request.summarised:
+        taken |= set(replicate)
+        their_run = their_run or key_columns.key_columns(simulated, taken, is_log=is_log)
     return (
         layouts.checked(Side(real, ours, real_run, [], is_real=True), request),
         layouts.checked(Side(simulated, theirs, their_run, replicate, is_real=False), request),
@@ -59,7 +62,7 @@ def run_keys(side: Side, request: Request) -> list[KeyColumn]:
     if side.run:
         found = [labels(side.table, column, by_day=request.by_day) for column in side.run]
         return [(each.codes, own_keys(each, request.by_day)) for each in found]
-    if request.summarised:
+    if request.summarised or side.replicate:
         return [(np.zeros(size, dtype=np.int64), [1])]
     return [(np.arange(size), list(range(1, size + 1)))]
 

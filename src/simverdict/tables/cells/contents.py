@@ -3,13 +3,9 @@
 import re
 from typing import NamedTuple
 
+from simverdict.tables import vocabulary
 from simverdict.tables.cells.dates import is_date
 
-_MISSING = frozenset(
-    {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "nat", "null", "none", "missing"}
-    | {"-", "--", "\N{EM DASH}", ".", "?", "#div/0!", "#value!", "#ref!", "#num!", "#name?"}
-)
-_TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 _PLAIN_CHARACTERS = {
     **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},  # full-width forms
     **dict.fromkeys((0x2212, 0x2013, 0x2010, 0x2011), "-"),
@@ -18,7 +14,10 @@ _PLAIN_CHARACTERS = {
     0x2019: "'",
 }
 _DRESSED = re.compile(r"([-+]?)(?:[$€£¥₹] ?)?([-+]?)(.*?) ?(?:[$€£¥₹]|(%))?(-?)")
-_DURATION = re.compile(r"(-?)(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
+_DURATION = re.compile(
+    r"(-?)(?:(\d{1,9}) days?,? \+?)?(\d{1,9}):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?"
+)
+_WITH_UNIT = re.compile(r"([-+]?[\d.,' ]*\d(?:e[-+]?\d+)?) ?(?:\[([^\d\]][^\]]*)\]|([^\d\s]\S*))")
 # A spreadsheet's own numbers arrive with this ending, and are the same under either decimal mark.
 TYPED = "e0"
 UNSAVED_FORMULA = "=..."
@@ -48,7 +47,7 @@ def plain(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     """Whether a cell is empty, or holds one of the usual marks for "no value"."""
-    return plain(cell) in _MISSING
+    return plain(cell) in vocabulary.MISSING
 
 
 def as_number(cell: str, decimal: str) -> float | None:
@@ -58,8 +57,8 @@ def as_number(cell: str, decimal: str) -> float | None:
     (1234.5, -0.12, None)
     """
     text = plain(cell)
-    if text in _TRUTH:
-        return _TRUTH[text]
+    if text in vocabulary.TRUTH:
+        return vocabulary.TRUTH[text]
     if text.endswith(TYPED) and "," not in text:
         decimal = "."
     bracketed = text.startswith("(") and text.endswith(")")
@@ -76,6 +75,18 @@ def as_number(cell: str, decimal: str) -> float | None:
     return None if percent else float(signs + digits)
 
 
+def split_unit(cell: str) -> tuple[str, str]:
+    """A cell's number and the unit after it; or else the cell as it is, and no unit.
+
+    >>> split_unit("0.25[h]"), split_unit("5 min"), split_unit("5 or so")
+    (('0.25', 'h'), ('5', 'min'), ('5 or so', ''))
+    """
+    match = _WITH_UNIT.fullmatch(plain(cell))
+    if match and (match[2] or vocabulary.UNIT.fullmatch(match[3])):
+        return match[1], match[2] or match[3]
+    return cell, ""
+
+
 def as_duration(cell: str) -> Duration | None:
     """The duration in a cell such as ``0:02:33`` or ``1 day, 2:00:00.5``."""
     match = _DURATION.fullmatch(plain(cell))
@@ -85,10 +96,13 @@ def as_duration(cell: str) -> Duration | None:
     whole = 60 * int(first) + int(second)
     if third:
         whole = 60 * whole + int(third)
-    if days and (sign or not third):
+    if days and not third:
         return None
-    whole += 86400 * int(days or 0)
-    seconds = float(f"{sign}{whole}.{(fraction or '.0')[1:]}")
+    seconds = float(f"{whole}.{(fraction or '.0')[1:]}")
+    if days:  # Python and pandas write a minute below zero as "-1 day, 23:59:00".
+        seconds = round(seconds + 86400 * int(sign + days), 9)
+    elif sign:
+        seconds = -seconds
     return Duration(seconds, two_parts=not (third or fraction))
 
 
@@ -96,17 +110,18 @@ def shown_decimal(cell: str) -> str | None:
     """The decimal mark that a cell proves: 1.5 and 1,234,567 prove the point, 1.234 nothing."""
     if "." not in cell and "," not in cell and cell.isascii():
         return None
-    marks = [mark for mark in ".," if as_number(cell, mark) is not None]
+    marks = [mark for mark in ".," if as_number(split_unit(cell)[0], mark) is not None]
     return marks[0] if len(marks) == 1 else None
 
 
 def is_quantity(cell: str) -> bool:
-    """Whether a cell holds a number, under either decimal mark, or a duration."""
+    """Whether a cell holds a number, under either decimal mark and in any unit, or a duration."""
     return (
         cell.isdecimal()
         or as_number(cell, ".") is not None
         or as_number(cell, ",") is not None
         or as_duration(cell) is not None
+        or bool(split_unit(cell)[1])
     )
 
 

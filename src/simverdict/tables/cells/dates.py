@@ -2,17 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
 
-_MONTHS = (
-    "january february march april may june july august september october november december",
-    "januar februar märz april mai juni juli august september oktober november dezember",
-    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
-    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
-)
+from simverdict.tables import vocabulary
+
 _MONTH_NUMBERS = {
     name: number
-    for language in _MONTHS
+    for language in vocabulary.MONTHS
     for number, month in enumerate(language.split(), start=1)
     for name in (month, month[:3], month[:4], month[:5])
     if name != "jui"  # juin or juillet
@@ -22,8 +18,8 @@ _DATE = re.compile(
     r"(\d{1,4}|[a-zäéû]{3,10})(?:st|nd|rd|th)?(?:[-/年]|\. ?| )"
     r"(\d{1,2}|[a-zäéû]{3,10})(?:st|nd|rd|th)?"
     r"(?:[-/月]|[.,] ?| )(\d{4}|\d{1,2})[.日]?"
-    r"(?:(?:t|,? +)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?"
-    r" ?(?:z|utc|([-+]\d\d):?(\d\d)?)?)?"
+    r"(?:(?:t|,? +)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)?"
+    r" ?(?:(z|utc|gmt)|(?:utc|gmt)?([-+]\d\d):?(\d\d)?)?)?"
 )
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _SERIALS = (20_000, 80_000)  # 1954 to 2119
@@ -34,10 +30,8 @@ def is_date(cell: str) -> bool:
     return any(_spelled(cell, order) for order in ("day-first", "month-first"))
 
 
-def date_readings(
-    labels: Sequence[str], order: str | None, *, local: bool = False
-) -> dict[str, list[datetime]]:
-    """Each distinct way to read all the labels as dates. ``local`` ignores offsets from UTC.
+def date_readings(labels: Sequence[str], order: str | None) -> dict[str, list[datetime]]:
+    """Each distinct way to read all the labels as dates. Those with offsets are instants.
 
     >>> list(date_readings(["01/02/2024", "02/02/2024"], None))
     ['day-first', 'month-first']
@@ -48,12 +42,22 @@ def date_readings(
     for name in ("day-first", "month-first"):
         moments = []
         for label in labels:
-            if (moment := _spelled(label, name, local)) is None:
+            if (moment := _spelled(label, name)) is None:
                 break
             moments.append(moment)
         if len(moments) == len(labels) and moments not in readings.values():
             readings[name] = moments
     return {order: readings[order]} if order in readings else readings
+
+
+def on_the_wall(moment: datetime) -> datetime:
+    """The local date and time, without the offset."""
+    return moment.replace(tzinfo=None)
+
+
+def in_utc(moment: datetime) -> datetime:
+    """A moment that can be compared with any other. One without an offset stays as it is."""
+    return on_the_wall(moment) - (moment.utcoffset() or timedelta())
 
 
 def number_readings(labels: Sequence[str]) -> dict[str, list[datetime]]:
@@ -76,11 +80,11 @@ def number_readings(labels: Sequence[str]) -> dict[str, list[datetime]]:
     return readings
 
 
-def _spelled(cell: str, order: str, local: bool = False) -> datetime | None:
+def _spelled(cell: str, order: str) -> datetime | None:
     match = _DATE.fullmatch(cell.strip().lower())
     if match is None:
         return None
-    first, second, third, hour, minute, seconds, half, zone, zone_minutes = match.groups()
+    first, second, third, hour, minute, seconds, half, utc, zone, zone_minutes = match.groups()
     if len(first) == 4 and first.isdecimal():
         year, month, day = first, second, third
     elif first.isalpha() or (order == "month-first" and not second.isalpha()):
@@ -94,9 +98,11 @@ def _spelled(cell: str, order: str, local: bool = False) -> datetime | None:
     hours = int(hour or 0) % 12 + 12 * (half == "pm") if half else int(hour or 0)
     try:
         moment = datetime(century + int(year), _MONTH_NUMBERS.get(month) or int(month), int(day))
-        moment += timedelta(hours=hours, minutes=int(minute or 0), seconds=float(seconds or 0))
-        if zone and hour and not local:
-            moment -= timedelta(hours=int(zone), minutes=int(zone[0] + (zone_minutes or "0")))
+        in_minute = float((seconds or "0").replace(",", "."))
+        moment += timedelta(hours=hours, minutes=int(minute or 0), seconds=in_minute)
+        if zone:
+            offset = timedelta(hours=int(zone), minutes=int(zone[0] + (zone_minutes or "0")))
+            return moment.replace(tzinfo=timezone(offset))
     except (ValueError, OverflowError):
         return None
-    return moment
+    return moment.replace(tzinfo=UTC) if utc else moment

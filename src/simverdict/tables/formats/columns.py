@@ -1,4 +1,4 @@
-"""A column's cells, as text or as Arrow holds them. Both answer the same questions."""
+"""A column's cells. However a format holds them, they answer the same questions."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from simverdict._types import FloatArray, IntArray
+from simverdict._types import BoolArray, FloatArray, IntArray
 
 Cells: TypeAlias = NDArray[Any]
 TEXT = np.dtypes.StringDType()
@@ -34,6 +34,9 @@ class Column(Protocol):
 
     def distinct(self) -> tuple[list[str], IntArray]:
         """The distinct cells, in order of appearance, and which of them each row holds."""
+
+    def holds(self, characters: str) -> BoolArray:
+        """Which cells hold any of these characters."""
 
     def floats(self, decimal: str) -> FloatArray | None:
         """The cells as numbers, with NaN for a gap."""
@@ -67,6 +70,9 @@ class TextColumn:
         starts = np.flatnonzero(np.append(True, self.cells[1:] != self.cells[:-1]))
         distinct, codes = numbered(self.cells[starts])
         return distinct, np.repeat(codes, np.diff(starts, append=len(self)))
+
+    def holds(self, characters: str) -> BoolArray:
+        return np.asarray(np.any([np.strings.find(self.cells, c) >= 0 for c in characters], axis=0))
 
     def floats(self, decimal: str) -> FloatArray | None:
         values = np.empty(len(self))
@@ -109,6 +115,9 @@ class NumberColumn:
 
     def distinct(self) -> tuple[list[str], IntArray]:
         return TextColumn(self.text()).distinct()
+
+    def holds(self, characters: str) -> BoolArray:
+        return TextColumn(self.text()).holds(characters)
 
     def floats(self, decimal: str) -> FloatArray:
         return self.values.copy()

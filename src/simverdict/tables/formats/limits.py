@@ -1,5 +1,7 @@
 """How much the reader takes on. Each limit is checked before the work that it bounds."""
 
+from simverdict._messages import InputError
+
 MAX_FILE_BYTES = 4_000_000_000
 MAX_UNPACKED_BYTES = 4_000_000_000
 MAX_WORKBOOK_BYTES = 500_000_000
@@ -7,6 +9,8 @@ MAX_WORKBOOK_CELLS = 20_000_000
 MAX_LINE_CHARACTERS = 2_000_000
 MAX_COLUMNS = 20_000
 MAX_ROWS = 100_000_000
+# Beyond one for each row. A spreadsheet may save all of its 1,048,576 rows, however few are filled.
+MAX_EMPTY_LINES = 2_000_000
 MAX_RUNS = 1_000_000
 MAX_GROUPS = 1_000
 
@@ -14,6 +18,34 @@ MAX_GROUPS = 1_000
 # marks a file that is not worth unpacking to the limit.
 MAX_PACKING_RATIO = 200
 PACKING_ALLOWANCE_BYTES = 200_000_000
+
+
+def check_rows(name: str, count: int) -> None:
+    """Refuse too many rows, or lines."""
+    if count > MAX_ROWS:
+        raise InputError(
+            f"{name} has more than the limit of {MAX_ROWS:,} rows. Save fewer.", code="over_limit"
+        )
+
+
+def check_empty_lines(name: str, empty: int, filled: int) -> None:
+    """Refuse a file that is little but empty lines and comments."""
+    if empty > filled + MAX_EMPTY_LINES:
+        raise InputError(
+            f"{name} has more than the limit of {MAX_EMPTY_LINES:,} empty lines or comments, "
+            "beyond one for each row. Delete them.",
+            code="over_limit",
+        )
+
+
+def check_columns(place: str, count: int) -> None:
+    """Refuse too wide a table."""
+    if count > MAX_COLUMNS:
+        raise InputError(
+            f"{place} has {count:,} columns; the limit is {MAX_COLUMNS:,}. Put the values in "
+            "rows, not in columns.",
+            code="over_limit",
+        )
 
 
 def in_words(size: int) -> str:

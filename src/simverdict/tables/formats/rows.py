@@ -1,7 +1,10 @@
-"""What every format hands on: rows of cells as text, each with the number of its line."""
+"""The seam of the reader. A format hands on a ``Grid`` of text, or ``Headed`` columns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Protocol, TypeAlias
+
+from simverdict.tables.formats.columns import Column
 
 Row: TypeAlias = list[str]
 NumberedRow: TypeAlias = tuple[int, Row]
@@ -10,7 +13,7 @@ Batch: TypeAlias = tuple[Sequence[int], list[Row]]
 
 
 class Grid(Protocol):
-    """The seam of the reader. A format needs to offer no more than this."""
+    """Rows of cells as text, in which the table has yet to be found."""
 
     @property
     def sample(self) -> list[NumberedRow]:
@@ -22,3 +25,14 @@ class Grid(Protocol):
 
     def batches(self) -> Iterator[Batch]:
         """Every row."""
+
+
+@dataclass(frozen=True)
+class Headed:
+    """A table that knows its own headings and types. ``durations`` are in the chosen time unit."""
+
+    headings: Row
+    length: int
+    sample: list[Row]
+    load: Callable[[int], Column]
+    durations: list[int] = field(default_factory=list)

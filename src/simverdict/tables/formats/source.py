@@ -5,21 +5,38 @@ import gzip
 import hashlib
 import io
 import os
+import re
+import shutil
+import tempfile
+import weakref
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, Protocol, TypeAlias
+
+import numpy as np
 
 from simverdict._messages import InputError
 from simverdict._origin import InputFile
 from simverdict._spelling import option
 from simverdict.tables.formats import limits
 
-File: TypeAlias = str | os.PathLike[str] | IO[Any]
+
+class Frame(Protocol):
+    """A DataFrame of pandas or polars, or a table of Arrow."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+
+File: TypeAlias = str | os.PathLike[str] | IO[Any] | Frame
 
 _BLOCK = 1 << 20
+# A longer pipe is kept in a temporary file.
+_PIPE_BYTES = 50_000_000
+_GZIP, ZIP, OLD_WORKBOOK, PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,15 +45,21 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
-    b"PAR1": "a Parquet file",
     b"%PDF": "a PDF file",
     b"\x93NUMPY": "a NumPy file",
     b"\xfd7zXZ": "an xz archive",
     b"BZh91AY": "a bzip2 archive",
     b"\x28\xb5\x2f\xfd": "a Zstandard archive",
-    b"\x1f\x8b": "packed twice",
+    b"SQLite format": "an SQLite database",
+    b"\x89HDF": "an HDF5 file",
+    _GZIP: "packed twice",
 }
+_MARKUP = (
+    (r"(?s)(<\?xml.*)?<(!doctype )?html", "an HTML page", "read_html(path)[0]"),
+    (r"<\?xml|<!|<[a-z_][\w:.-]*(\s+[\w:]+=|>\s*<)", "XML", "read_xml(path)"),
+    (r'\{\s*".*\}\s*\n\{', "JSON Lines", "read_json(path, lines=True)"),
+    (r'\{\s*["}]|\[\s*([\[{"]|-?[\d.]+\s*,)', "JSON", "read_json(path)"),
+)
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -51,13 +74,19 @@ codecs.register_error("simverdict-1252", _as_windows_1252)
 
 @dataclass(frozen=True)
 class Source:
-    """A file that can be read more than once. A pipe's bytes are kept in memory."""
+    """A file that can be read more than once. A DataFrame is held as Arrow's ``table``."""
 
     name: str
     sha256: str
     size: int
     content: Path | bytes
-    packed: bool
+    packed: bool = False
+    table: Any = None
+
+    @property
+    def has_lines(self) -> bool:
+        """Whether the format has lines or rows that the user can see by their numbers."""
+        return self.table is None and self.start(4) != PARQUET
 
     @property
     def record(self) -> InputFile:
@@ -97,6 +126,10 @@ class Source:
                     option="encoding",
                 ) from None
 
+    def is_plain_utf8(self, encoding: str | None) -> bool:
+        """Whether ``text`` decodes the file as UTF-8."""
+        return (_marked_encoding(self.start()) or encoding or "utf-8") in ("utf-8", "utf-8-sig")
+
     def is_legacy_text(self) -> bool:
         """Whether the file starts with bytes that are in no Unicode encoding."""
         start = self.start()
@@ -119,6 +152,8 @@ def open_sources(files: Sequence[File], *, numbered: bool = False) -> list[Sourc
 def _path_of(file: File) -> Path:
     if isinstance(file, str | os.PathLike):
         return Path(file)
+    if not hasattr(file, "read") or _is_frame(file):
+        return Path("the DataFrame")
     name = str(getattr(file, "name", "the input"))
     return Path("standard input" if name == "<stdin>" else name)
 
@@ -130,22 +165,30 @@ def _short_name(path: tuple[str, ...], paths: list[tuple[str, ...]]) -> str:
     return str(Path(*path[-length:]))
 
 
-def open_source(file: File, name: str | None = None) -> Source:
-    """Check a path or an open file against the limits, and take its checksum."""
-    name = name or _path_of(file).name
+def _is_frame(file: object) -> bool:
+    return any(hasattr(type(file), name) for name in ("iloc", "__arrow_c_stream__"))
+
+
+def open_source(file: File, name: str) -> Source:
+    """Check a path, an open file or a DataFrame against the limits, and take its checksum."""
+    if _is_frame(file):
+        from simverdict.tables.formats import frames
+
+        table = frames.as_arrow(file)
+        return Source(name, frames.checksum(table), table.nbytes, b"", table=table)
     if isinstance(file, str | os.PathLike):
         source = _from_path(Path(file), name)
     elif hasattr(file, "read"):
         source = _from_stream(file, name)
     else:
         raise InputError(
-            f"Expected a path or an open file, not a {type(file).__name__}.",
+            f"Expected a path, an open file or a DataFrame, not a {type(file).__name__}.",
             code="invalid_option",
             option="file",
         )
     if source.packed:
+        _check_kind(source.name, source.start())
         _check_unpacked_size(source)
-    _check_kind(source.name, source.start())
     return source
 
 
@@ -156,31 +199,54 @@ def _from_path(path: Path, name: str) -> Source:
         with path.open("rb") as stream:
             if not path.is_file():
                 return _from_stream(stream, name)
-            size = path.stat().st_size
-            _check_size(name, size)
-            start = stream.read(1 << 16)
-            packed = start.startswith(b"\x1f\x8b")
-            if not packed:
-                _check_kind(name, start)
+            _check_size(name, path.stat().st_size)
+            digest = hashlib.sha256()
+            for block in _checked_blocks(stream, name):
+                digest.update(block)
+            size = stream.tell()
             stream.seek(0)
-            digest = hashlib.file_digest(stream, "sha256").hexdigest()
+            return Source(name, digest.hexdigest(), size, path, stream.read(2) == _GZIP)
     except OSError as error:
         raise InputError(
             f"Cannot read {path}: {error.strerror or error}.", code="cannot_read"
         ) from None
-    return Source(name, digest, size, path, packed)
 
 
-def _from_stream(stream: IO[Any], name: str) -> Source:
-    kept = io.BytesIO()
+def _from_stream(stream: Any, name: str) -> Source:
+    digest = hashlib.sha256()
+    with tempfile.SpooledTemporaryFile(_PIPE_BYTES) as kept:
+        for block in _checked_blocks(stream, name):
+            digest.update(block)
+            kept.write(block)
+        size = kept.tell()
+        kept.seek(0)
+        packed = kept.read(2) == _GZIP
+        kept.seek(0)
+        if size <= _PIPE_BYTES:
+            return Source(name, digest.hexdigest(), size, kept.read(), packed)
+        with tempfile.NamedTemporaryFile(prefix="simverdict-", delete=False) as copy:
+            source = Source(name, digest.hexdigest(), size, Path(copy.name), packed)
+            weakref.finalize(source, os.unlink, copy.name)
+            shutil.copyfileobj(kept, copy)
+    return source
+
+
+def _checked_blocks(stream: Any, name: str) -> Iterator[bytes]:
+    """The bytes, for as long as they are of a kind and a size that can be read."""
+    size = lines = 0
+    is_text = True
     while block := stream.read(_BLOCK):
         block = block.encode(errors="replace") if isinstance(block, str) else block
-        if not kept.tell() and not block.startswith(b"\x1f\x8b"):
-            _check_kind(name, block)
-        kept.write(block)
-        _check_size(name, kept.tell())
-    data = kept.getvalue()
-    return Source(name, hashlib.sha256(data).hexdigest(), len(data), data, data[:2] == b"\x1f\x8b")
+        if not size:
+            is_text = not block.startswith((_GZIP, ZIP, OLD_WORKBOOK, PARQUET))
+            if is_text:
+                _check_kind(name, block[: 1 << 16])
+        size += len(block)
+        _check_size(name, size)
+        if is_text:
+            lines += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+            limits.check_rows(name, lines - 1)
+        yield block
 
 
 def _check_size(name: str, size: int) -> None:
@@ -197,7 +263,7 @@ def _check_unpacked_size(source: Source) -> None:
     limit = min(limits.MAX_UNPACKED_BYTES, plausible)
     size = 0
     with source.binary() as stream:
-        while block := stream.read(_BLOCK):
+        for block in _checked_blocks(stream, source.name):
             size += len(block)
             if size > limit:
                 raise InputError(
@@ -208,19 +274,28 @@ def _check_unpacked_size(source: Source) -> None:
 
 
 def _check_kind(name: str, start: bytes) -> None:
+    if start.startswith((ZIP, OLD_WORKBOOK, PARQUET)):
+        return
+    encoding = _marked_encoding(start)
     kinds = [kind for magic, kind in _OTHER_FORMATS.items() if start.startswith(magic)]
     controls = sum(start.count(code) for code in (*range(9), *range(14, 27)))
-    if controls > 4 + len(start) / 25 and not (_marked_encoding(start) or is_zip(start)):
+    if controls > 4 + len(start) / 25 and not encoding:
         kinds.append("not a text file")
     if kinds:
         raise InputError(
-            f"{name} is {kinds[0]}. Save the table as CSV or .xlsx.", code="unsupported_format"
+            f"{name} is {kinds[0]}. Save the table as CSV, .xlsx or Parquet, or pass it to "
+            "simverdict in Python as a DataFrame.",
+            code="unsupported_format",
         )
-
-
-def is_zip(start: bytes) -> bool:
-    """Whether these are the first bytes of a zip archive, which an .xlsx workbook is."""
-    return start.startswith(b"PK\x03\x04")
+    text = start[:4000].decode(encoding or "utf-8", "replace").lstrip().lower()
+    for pattern, kind, call in _MARKUP:
+        if re.match(pattern, text):
+            raise InputError(
+                f"{name} is {kind}, not a table of text. In Python, pandas.{call} makes a "
+                "DataFrame of it. Pass that to simverdict's read_series or read_runs, or save it "
+                "as CSV.",
+                code="unsupported_format",
+            )
 
 
 def _marked_encoding(start: bytes) -> str | None:

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from array import array
 from collections import deque
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -14,24 +15,21 @@ from simverdict._messages import InputError
 from simverdict._spelling import option
 from simverdict._types import IntArray
 from simverdict._wording import counted
+from simverdict.tables import vocabulary
 from simverdict.tables.cells.contents import is_missing, is_value
 from simverdict.tables.formats import limits
-from simverdict.tables.formats.columns import TEXT, Cells
-from simverdict.tables.formats.delimited import ONE_COLUMN, SPACES, WIDE_GAPS
+from simverdict.tables.formats.columns import TEXT, Cells, Column, TextColumn
+from simverdict.tables.formats.delimited import ONE_COLUMN, SPACES, WIDE_GAPS, TextRows
 from simverdict.tables.formats.rows import Grid, NumberedRow, Row
 from simverdict.tables.grid.heading import Heading
 from simverdict.tables.label_text import folded
 
 _FOOTER_ROWS = 20
+# Below this size, importing Arrow takes longer than it saves.
+_BULK_BYTES = 1_000_000
 # No cell holds this, since every line end is read as a newline.
 _JOINT = "\r"
-_SUMMARY = re.compile(
-    r"((grand|sub|overall) ?)?(totals?|sums?|averages?|avg|means?|median|min(imum)?|max(imum)?"
-    r"|overall|count|s\.?d|std\.? ?(dev)?|standard deviation|variance"
-    r"|summe|gesamt|mittelwert|moyenne|somme|totaal|gemiddelde|totale|suma|итого|合计|合計)[.:]?"
-    r"( \(.*\))?"
-)
-_ALSO_NAMES = ("max", "min", "sd")
+_BLANK = " \t\xa0\x00\x1a"
 _PROSE = re.compile(r": |( \S+){3}")
 _log = logging.getLogger("simverdict")
 
@@ -60,9 +58,13 @@ class Body:
     """The cells of some columns, and the line of each row."""
 
     lines: IntArray
-    columns: dict[int, Packed]
-    empty_lines: list[int]
+    columns: dict[int, Packed | Column]
     footer: list[NumberedRow]
+    skipped: IntArray
+
+    def column(self, column: int) -> Column:
+        cells = self.columns[column]
+        return TextColumn(cells.cells) if isinstance(cells, Packed) else cells
 
 
 @dataclass
@@ -78,9 +80,32 @@ class BodyReader:
 
     def read(self, columns: Collection[int]) -> Body:
         """Pass over the file once."""
+        return self._in_bulk(columns) or self._row_by_row(columns)
+
+    def _in_bulk(self, columns: Collection[int]) -> Body | None:
+        rows = self.rows
+        if not isinstance(rows, TextRows) or self.last_line:
+            return None
+        if rows.source.size < _BULK_BYTES / (4 if rows.source.packed else 1):
+            return None
+        from simverdict.tables.formats.bulk import read_bulk
+
+        first, width = self.heading.first_data_line, len(self.heading.names)
+        if (bulk := read_bulk(rows, first, width, list(columns), _FOOTER_ROWS + 1)) is None:
+            return None
+        footer = _footer(bulk.tail)
+        lines, found = bulk.lines[: len(bulk.lines) - len(footer)], bulk.columns
+        if footer:
+            found = {c: cells.take(np.arange(len(lines))) for c, cells in found.items()}
+        skipped = lines[:0]
+        if lines[-1] - lines[0] >= len(lines):
+            skipped = np.setdiff1d(np.arange(lines[0], lines[-1]), lines, assume_unique=True)
+        return Body(lines, dict(found), footer, skipped)
+
+    def _row_by_row(self, columns: Collection[int]) -> Body:
         self._misfits = []
         pieces: dict[int, list[str]] = {column: [] for column in columns}
-        empty_lines: list[int] = []
+        empty_lines = array("q")
         line_pieces, count = [np.empty(0, np.int64)], 0
         tail: deque[NumberedRow] = deque(maxlen=_FOOTER_ROWS + 1)
         for lines, rows in self.rows.batches():
@@ -93,35 +118,34 @@ class BodyReader:
             line_pieces.append(np.fromiter(lines, np.int64, len(lines)))
             tail.extend(zip(lines[-_FOOTER_ROWS - 1 :], rows[-_FOOTER_ROWS - 1 :], strict=True))
             count = self._count(count, len(rows))
+            limits.check_empty_lines(self.name, len(empty_lines), count)
             self._refuse_misfit(before=tail[0][0] if tail else 0)
         footer = [] if self.last_line else _footer(list(tail))
         all_lines = np.concatenate(line_pieces)[: count - len(footer)]
         end = int(all_lines[-1]) if len(all_lines) else 0
         self._refuse_misfit(before=end + 1)
         kept = {column: Packed(each, len(all_lines)) for column, each in pieces.items()}
-        inner = [line for line in empty_lines if len(all_lines) and all_lines[0] < line < end]
-        return Body(all_lines, kept, inner, footer)
+        empty = np.array(empty_lines, dtype=np.int64)
+        inner = empty[(empty > (all_lines[0] if len(all_lines) else 0)) & (empty < end)]
+        return Body(all_lines, dict(kept), footer, inner)
 
     def _is_regular(self, lines: Sequence[int], rows: list[Row]) -> bool:
         return (
             self.heading.first_data_line <= lines[0]
             and lines[-1] <= (self.last_line or lines[-1])
             and set(map(len, rows)) == {len(self.heading.names)}
-            and all(map(any, rows))
-            and not (len(rows[0]) == 1 and any(row[0].isspace() for row in rows))
+            and all(row[0].strip(_BLANK) or "".join(row).strip(_BLANK) for row in rows)
         )
 
     def _tidy(
-        self, lines: Sequence[int], rows: list[Row], empty_lines: list[int]
+        self, lines: Sequence[int], rows: list[Row], empty_lines: "array[int]"
     ) -> tuple[list[int], list[Row]]:
         kept_lines, kept_rows = [], []
         for line, row in zip(lines, rows, strict=True):
             if not self.heading.first_data_line <= line <= (self.last_line or line):
                 continue
             # In a file of one column, "" is how pandas writes a missing value.
-            if "".join(row).strip(" \t\xa0\x00\x1a") or (
-                row == [""] and self.rows.delimiter == ONE_COLUMN
-            ):
+            if "".join(row).strip(_BLANK) or (row == [""] and self.rows.delimiter == ONE_COLUMN):
                 kept_lines.append(line)
                 kept_rows.append(self._fitted(line, row))
             else:
@@ -167,11 +191,6 @@ class BodyReader:
 
     def _count(self, before: int, more: int) -> int:
         count = before + more
-        if count > limits.MAX_ROWS:
-            raise InputError(
-                f"{self.name} has more than the limit of {limits.MAX_ROWS:,} rows.",
-                code="over_limit",
-            )
         if count // 500_000 > before // 500_000:
             _log.info("Reading %s: %s rows", self.name, f"{count // 500_000 * 500_000:,}")
         return count
@@ -188,12 +207,16 @@ def _footer(tail: list[NumberedRow]) -> list[NumberedRow]:
 def _is_summary(tail: list[NumberedRow]) -> bool:
     *above, row = (row for _, row in tail)
     column = next((c for c, cell in enumerate(row) if cell.strip() and not is_value(cell)), None)
-    if column is None or not _SUMMARY.fullmatch(label := folded(row[column])):
+    if column is None or not vocabulary.SUMMARY.fullmatch(label := folded(row[column])):
         return False
     others = [folded(other[column]) for other in above]
     # A word that other rows hold too is a category; and among names, "Max" is one more.
-    among_names = bool(others[-1]) and not (is_value(others[-1]) or _SUMMARY.fullmatch(others[-1]))
-    may_be_data = any(map(is_value, row[:column])) or (among_names and label in _ALSO_NAMES)
+    among_names = bool(others[-1]) and not (
+        is_value(others[-1]) or vocabulary.SUMMARY.fullmatch(others[-1])
+    )
+    may_be_data = any(map(is_value, row[:column])) or (
+        among_names and label in vocabulary.SUMMARY_OR_NAME
+    )
     return label not in others and ("total" in label or not may_be_data)
 
 

@@ -1,21 +1,27 @@
-"""The delimiter that a text file shows."""
+"""How a text file is written: its delimiter, its comments and its quotes."""
 
 import io
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 from simverdict._messages import InputError
 from simverdict._spelling import option
 from simverdict.tables.cells.contents import is_quantity, is_value
 from simverdict.tables.formats import limits
 from simverdict.tables.formats.delimited import (
+    COMMENT,
+    COMMENT_AMONG_NUMBERS,
     ONE_COLUMN,
     SPACES,
     WIDE_GAPS,
+    Dialect,
     TextRows,
-    check_width,
     filled_rows,
     first_lines,
+    unwrapped,
+    without_comments,
 )
 from simverdict.tables.formats.file_format import FileFormat
 from simverdict.tables.formats.source import Source
@@ -23,18 +29,92 @@ from simverdict.tables.grid.heading import find_heading, usual_width
 from simverdict.tables.label_text import quoted, squeezed
 
 _SNIFFED_CHARACTERS = 20_000
+_DITTO = re.compile(r'(?:^|(?<=[,;|\t])) *" *(?=[,;|\t]|$)')
 
 
 def text_rows(source: Source, form: FileFormat, wanted: Sequence[str]) -> TextRows:
-    """Look at the start of a text file, and settle its delimiter."""
-    lines = first_lines(source, form)
+    """Look at the start of a text file, and settle its dialect."""
+    raw = first_lines(source, form)
+    comment = COMMENT_AMONG_NUMBERS if _starts_with_numbers(raw) else COMMENT
+    lines = without_comments(raw, comment)
     if not any(line.strip() for line in lines):
         raise InputError(f"{source.name} is empty.", code="no_data")
+    dialect = Dialect("", comment, _is_requoted(lines), _has_dittos(lines))
+    if (place := _commented_heading(raw, lines, form, wanted)) is not None:
+        headed = [*lines[:place], _uncommented(raw[place], wanted), *lines[place + 1 :]]
+        with suppress(InputError):
+            rows = _rows(source, form, wanted, headed, dialect)
+            heading = find_heading(rows.sample, wanted, form.header_line)
+            fits = heading.line == place + 1 and len(heading.names) == usual_width(rows.sample)
+            if fits or form.header_line:
+                return rows
+    return _rows(source, form, wanted, lines, dialect)
+
+
+def _rows(
+    source: Source, form: FileFormat, wanted: Sequence[str], lines: list[str], dialect: Dialect
+) -> TextRows:
     declared = re.fullmatch(r'"?sep=(.)"?\n', lines[0], re.IGNORECASE)
-    delimiter = form.separator or (declared and declared[1]) or _sniff(lines, form, wanted, source)
-    sample = filled_rows(lines, delimiter, source.name)
-    check_width(source.name, sample)
-    return TextRows(source, form.encoding, delimiter, sample)
+    plain = list(map(unwrapped, lines)) if dialect.requoted else lines
+    plain = [_DITTO.sub("-", line) for line in plain] if dialect.dittos else plain
+    delimiter = form.separator or (declared and declared[1]) or _sniff(plain, form, wanted, source)
+    dialect = replace(dialect, delimiter=delimiter)
+    sample = filled_rows(lines, dialect, source.name)
+    for line, row in sample:
+        limits.check_columns(f"{source.name}, line {line}", len(row))
+    return TextRows(source, form.encoding, dialect, sample)
+
+
+def _starts_with_numbers(lines: list[str]) -> bool:
+    """Whether the rows start with digits, so that no mark can be the start of a label."""
+    plain = [line for line in lines if line.strip() and not COMMENT_AMONG_NUMBERS.match(line)]
+    last = plain[len(plain) // 2 :]
+    return sum(bool(re.match(r'\s*"?[-+.]?\d', line)) for line in last) > len(last) / 2
+
+
+def _commented_heading(
+    raw: list[str], lines: list[str], form: FileFormat, wanted: Sequence[str]
+) -> int | None:
+    """The comment that may hold the headings: one with the user's names, or else the last."""
+    if form.header_line is not None:
+        place = form.header_line - 1
+        return place if 0 <= place < len(raw) and raw[place] != lines[place] else None
+    first_row = next((n for n, line in enumerate(lines) if re.match(r'\s*"?[-+.]?\d', line)), None)
+    if first_row is None:
+        first_row = next(n for n, line in enumerate(lines) if line.strip())
+    worded = [n for n in range(first_row) if raw[n] != lines[n] and re.search(r"[^\W\d_]", raw[n])]
+    names = [squeezed(name) for name in wanted if not name.isdecimal()]
+    named = [n for n in worded[-20:] if any(name in squeezed(raw[n]) for name in names)]
+    return next(reversed(named or worded), None)
+
+
+def _uncommented(line: str, wanted: Sequence[str]) -> str:
+    """Without its mark, unless that is part of a heading such as "#" or "% late"."""
+    rest = re.sub(r"^\s*[#@%*!/]+ *", "", line)
+    is_wanted = any(
+        name[:1] in "#@%*!/" and squeezed(line).startswith(squeezed(name)) for name in wanted
+    )
+    return (
+        line if is_wanted or rest[:1] in ",;|" or (rest[:1] == "\t" and line[:2] == "#\t") else rest
+    )
+
+
+def _is_requoted(lines: list[str]) -> bool:
+    """Whether the rows were opened with the wrong delimiter and saved again, each as one cell."""
+    last = [line for line in lines if line.strip()][-5:]
+    return len(last) > 1 and all(
+        (inner := unwrapped(line)) != line and re.search(r"[,;\t]", inner) and not is_value(inner)
+        for line in last[1:]
+    )
+
+
+def _has_dittos(lines: list[str]) -> bool:
+    """Whether every quotation mark stands alone in its cell, between values."""
+    quoted_lines = [line for line in lines if '"' in line]
+    return bool(quoted_lines) and all(
+        '"' not in _DITTO.sub("", line) and re.search(r"\d", line) and '","' not in line
+        for line in quoted_lines
+    )
 
 
 def _sniff(lines: list[str], form: FileFormat, wanted: Sequence[str], source: Source) -> str:
@@ -71,7 +151,7 @@ def _sniff(lines: list[str], form: FileFormat, wanted: Sequence[str], source: So
 def _fit(lines: list[str], delimiter: str, wanted: Sequence[str], name: str) -> tuple[float, bool]:
     """The share of digits that lie in values, and whether the headings fit the rows."""
     try:
-        rows = filled_rows(lines, delimiter, name)
+        rows = filled_rows(lines, Dialect(delimiter), name)
     except InputError:
         if delimiter in ",;\t":
             return 1.0, True  # The reading proper reports it.

@@ -1,21 +1,17 @@
 """Where the table starts: its headings, among titles, export details and units."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import zip_longest
 
+from simverdict.tables import vocabulary
 from simverdict.tables.cells.contents import is_missing, is_value
 from simverdict.tables.formats.rows import NumberedRow, Row
 from simverdict.tables.label_text import folded, squeezed
 
 _PROFILE_CELLS = 4000
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|:?[-=]+:?|units?|%|s|secs?|seconds?|ms|mins?|minutes?|h|hrs?|hours?|d|days?"
-    r"|[kmc]?[mgl]|t|kwh?|pcs|count|eur|usd|[$€£]|°[cf]|\w{1,3}/\w{1,3}|h+:mm(:ss)?|yyyy-mm-dd"
-)
 
 
 @dataclass(frozen=True)
@@ -165,7 +161,7 @@ def _is_unnamed_series(rows: Sequence[NumberedRow]) -> bool:
 def _is_units(row: Row) -> bool:
     # Alone on its line, a dash is a missing value.
     cells = [folded(cell) for cell in row if cell.strip() and (len(row) > 1 or _is_text(cell))]
-    units = sum(_UNIT.fullmatch(cell) is not None for cell in cells)
+    units = sum(vocabulary.IN_A_ROW_OF_UNITS.fullmatch(cell) is not None for cell in cells)
     if "-" in cells and units < len(cells):
         return False
     return units > len(cells) / 2 and not any(map(_is_value, cells))

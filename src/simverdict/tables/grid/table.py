@@ -15,10 +15,17 @@ from simverdict.tables.formats.columns import Cells, Column
 from simverdict.tables.formats.file_format import FileFormat
 from simverdict.tables.formats.rows import Row
 from simverdict.tables.formats.source import Source
-from simverdict.tables.label_text import folded, listed, quoted, squeezed, unaccented
+from simverdict.tables.label_text import (
+    folded,
+    listed,
+    quoted,
+    squeezed,
+    unaccented,
+    without_table_name,
+)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     """Some rows of a file. Selections of one table share its notes, warnings and units.
 
@@ -52,6 +59,11 @@ class Table:
     def columns(self) -> range:
         """The position of every column."""
         return range(len(self.headings))
+
+    @property
+    def line_word(self) -> str:
+        """What ``lines`` count: a DataFrame has only rows, which are numbered from 1 here."""
+        return "line" if self.source.has_lines else "row"
 
     def column(self, column: int) -> Column:
         """One column's cells."""
@@ -120,7 +132,7 @@ class Table:
         self, row: Any, column: int, problem: str, *, code: str, option: str | None = None
     ) -> InputError:
         """An error that points to one cell."""
-        across, down = ("column", "row") if self.transposed else ("line", "column")
+        across, down = ("column", "row") if self.transposed else (self.line_word, "column")
         place = f"{across} {self.lines[row]}, {down} {quoted(self.title(column))}"
         return InputError(f"{self.name}, {place}: {problem}", code=code, option=option)
 
@@ -169,6 +181,7 @@ def _bare(heading: str) -> str:
 
 
 def _without_unit(heading: str) -> str:
+    heading = without_table_name(heading)
     return re.sub(r"(?<=.)(\([^()]*\)|\[[^\[\]]*\])$", "", _bare(heading))
 
 

@@ -6,16 +6,15 @@ from itertools import pairwise
 
 from simverdict._messages import InputError
 from simverdict._spelling import option
+from simverdict.tables import vocabulary
 from simverdict.tables.cells.dates import number_readings
+from simverdict.tables.grid.kinds import kind
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import squeezed
 from simverdict.tables.meaning import roles
+from simverdict.tables.meaning.factors import factor
 from simverdict.tables.meaning.value_columns import is_counter, numbers_simulations
 from simverdict.tables.values.keys import labels
-from simverdict.tables.values.kinds import kind
-
-# To join on these would be to join by position.
-_ROW_NUMBERS = re.compile(r"|#|unnamed.*|index|row.*|x|\.\.\.1")
 
 
 def key_columns(table: Table, taken: Collection[int], *, is_log: bool = False) -> list[int]:
@@ -27,7 +26,7 @@ def key_columns(table: Table, taken: Collection[int], *, is_log: bool = False) -
         and column not in table.derived
         and kind(table.sample, column) != "empty"
         and (
-            roles.is_headed(table.headings[column], roles.RUN)
+            roles.is_headed(table.headings[column], vocabulary.RUN)
             or kind(table.sample, column) == "date"
         )
     ]
@@ -53,8 +52,8 @@ def naming_columns(table: Table, taken: Collection[int]) -> list[int]:
     naming = [
         column
         for column in run
-        if roles.is_headed(table.headings[column], roles.NAME_OF_RUN)
-        or not (column in text or roles.is_headed(table.headings[column], roles.SPAN))
+        if roles.is_headed(table.headings[column], vocabulary.NAME_OF_RUN)
+        or not (column in text or roles.is_headed(table.headings[column], vocabulary.SPAN))
     ]
     if not naming:
         return []
@@ -75,7 +74,7 @@ def shared_keys(
         for table, columns in ((real, ours), (simulated, theirs))
     ]
     # A shared week or month must not pool days whose dates have two headings.
-    only_spans = all(roles.is_headed(real.headings[column], roles.SPAN) for column in common)
+    only_spans = all(roles.is_headed(real.headings[column], vocabulary.SPAN) for column in common)
     if only_spans and len(dated[0]) == len(dated[1]) == 1:
         common = {dated[0][0]: dated[1][0]} | common
     if common:
@@ -104,7 +103,7 @@ def _namesakes(real: Table, ours: list[int], simulated: Table, theirs: list[int]
     return {
         column: by_name[name]
         for column, name in names.items()
-        if name in by_name and not _ROW_NUMBERS.fullmatch(name)
+        if name in by_name and not vocabulary.ROW_NUMBERS.fullmatch(name)
     }
 
 
@@ -115,7 +114,7 @@ def _holds_dates(table: Table, column: int) -> bool:
 
 def _names_each_row(table: Table, column: int) -> bool:
     is_label = (
-        roles.is_headed(table.headings[column], roles.COUNTER)
+        roles.is_headed(table.headings[column], vocabulary.COUNTER)
         or kind(table.sample, column) == "text"
         or is_counter(table, column)
     )
@@ -126,7 +125,7 @@ def replicate_columns(table: Table, taken: Collection[int]) -> list[int]:
     """The column that numbers the replicates, if there is one."""
     found = [
         column
-        for role in (roles.REPLICATE, roles.REPLICATION)
+        for role in (vocabulary.REPLICATE, vocabulary.REPLICATION)
         for column in table.columns
         if column not in taken
         and column not in table.settled
@@ -134,6 +133,9 @@ def replicate_columns(table: Table, taken: Collection[int]) -> list[int]:
         and kind(table.sample, column) != "empty"
         and not any(re.search(r"[.,]\d*[1-9]", row[column]) for row in table.sample)
     ]
+    # A seed that is the same in every row leaves the numbering to another column.
+    if len(found) > 1:
+        found = [column for column in found if len(factor(table, column)) > 1] or found
     return (
         found or [c for c in table.columns if c not in taken and numbers_simulations(table, c)]
     )[:1]

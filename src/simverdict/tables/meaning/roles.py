@@ -1,38 +1,14 @@
-"""What a column is for, judged by its heading and its first cells."""
+"""What a column is for, judged by its heading."""
 
 import re
 
-from simverdict.tables.label_text import words
-
-_SUFFIX = "( ?(id|no|nr|num|number|index|idx|key|name|label))?"
-
-
-def _headings(alternatives: str) -> re.Pattern[str]:
-    return re.compile(f"(sim |simulation |model |random |[ni] )?({alternatives}){_SUFFIX}")
-
-
-_SPANS = "week|month|year|period|shift|trial|woche|kw|monat|jahr|schicht|semaine|mois|annee|essai"
-_REPLICATES = (
-    "replica(te|tion|cion)?|repetition|repl?|seed|replikat(ion)?|wiederholung|repeticion|graine"
-)
-RUN = _headings(f"run|lauf|trace|date|day|datum|tag|fecha|jour|dag|{_SPANS}")
-NAME_OF_RUN = _headings("run|lauf|trace")
-SPAN = _headings(_SPANS)
-REPLICATE = _headings(_REPLICATES)
-# Simulation scripts also number their replications under these words.
-REPLICATION = _headings(
-    f"{_REPLICATES}|run|trial|iter(ation)?|sim(ulation)?|(durch|simulations)?lauf|durchgang|essai"
-)
-SCENARIO = _headings("s[cz]enario|experiment|config|configuration|policy|variante?")
-STATION = _headings("node|resource|station")
-COUNTER = re.compile(rf"(.* )?(id|index|idx|key)|row{_SUFFIX}|unnamed|no|nr|number|weekday")
-CLOCK = re.compile(r"(arrival|start|entry)( ?(time|date|at))?|time ?stamp|date( ?time)?|arrived")
-PERHAPS_CLOCK = re.compile(r"(sim |simulation )?(time|t|clock|now)( [a-z]{1,3})?|simtime|day|step")
-_LABELS = (RUN, REPLICATION, SCENARIO, STATION, COUNTER, CLOCK, PERHAPS_CLOCK)
+from simverdict.tables import vocabulary
+from simverdict.tables.label_text import without_table_name, words
 
 
 def is_headed(heading: str, role: re.Pattern[str]) -> bool:
     """Whether a heading names this role. A numbered one, such as "run 3", holds values."""
+    heading = without_table_name(heading)
     if re.search(r"\d", heading) and not heading.startswith("Unnamed"):
         return False
     spelled = " ".join(words(heading))
@@ -41,4 +17,9 @@ def is_headed(heading: str, role: re.Pattern[str]) -> bool:
 
 def is_label(heading: str) -> bool:
     """Whether a heading names a key, a counter or a clock."""
-    return heading == "#" or any(is_headed(heading, role) for role in _LABELS)
+    return heading == "#" or any(is_headed(heading, role) for role in vocabulary.LABELS)
+
+
+def sounds(role: re.Pattern[str], heading: str) -> bool:
+    """Whether any one word of a heading names this role."""
+    return any(role.fullmatch(word) for word in words(heading))

@@ -1,74 +1,185 @@
-"""Totals rows that no known word labels. The reader cannot be sure of them, so it asks."""
+"""Rows that hold the mean, deviation, least or greatest of a group of rows above them."""
 
 import math
-from decimal import Decimal
+from collections.abc import Collection, Iterator
+from functools import reduce
+from itertools import combinations, compress
 
 import numpy as np
 
 from simverdict._spelling import option
-from simverdict._types import FloatArray
-from simverdict.tables.cells.contents import is_value
+from simverdict._types import BoolArray, FloatArray, IntArray
+from simverdict._wording import counted
+from simverdict.tables import vocabulary
+from simverdict.tables.cells.contents import is_missing, is_value
 from simverdict.tables.grid.table import Table
-from simverdict.tables.label_text import quoted
+from simverdict.tables.label_text import folded, listed, quoted
+from simverdict.tables.meaning.factors import Factor, factor, factors, is_small, joint
+from simverdict.tables.meaning.group_statistics import chance_of_summary
 
-# Roughly, how seldom a true last row may be taken for a row of means.
-_COINCIDENCE = 1e-3
-# In a log, a look at the first column is not worth another pass over the file.
-_LOG_ROWS = 100_000
+# How small the chance of a coincidence must be: with a word among numbers, and with no label.
+_LABELLED, _UNLABELLED = 0.05, 1e-4
+_MOST_IN_A_ROW, _MOST_LABELS, _WITNESSES = 6, 12, 6
+_MOST_GROUPS, _LONG = 5_000, 50_000
 
 
-def refuse_unlabelled_total(table: Table, columns: dict[int, FloatArray]) -> None:
-    """Refuse a last row that holds the sum or mean of each column, or a word among numbers."""
+def summary_rows(table: Table, columns: dict[int, FloatArray], keys: Collection[int]) -> BoolArray:
+    """Which rows are summaries. What is found is noted, or asked about if it ends the table."""
+    found = np.zeros(len(table), dtype=bool)
     if table.form.last_line or table.transposed or len(table) < 4:
-        return
-    with np.errstate(all="ignore"):
-        is_sum = all(map(_ends_in_sum, columns.values()))
-        is_mean = math.prod(map(_chance_of_ending_in_mean, columns.values())) < _COINCIDENCE
-    if is_sum or is_mean:
-        column, sign = (
-            min(columns),
-            f"this is the {'sum' if is_sum else 'mean'} of the values above",
+        return found
+    values = list(columns.values())[:3]
+    dividing = factors(table, columns)
+    for labels in _label_columns(table, columns, dividing):
+        others = [each for each in dividing if each.column != labels.column]
+        found |= _labelled(table, labels, values, others, labels.column in keys)
+    if found.any():
+        return found
+    for groups in _groupings(len(table), dividing, 3 if is_small(table) else 1):
+        if (found := _ends_of_groups(groups, values)).any():
+            _report_unlabelled(table, min(columns), found)
+            break
+    return found
+
+
+def _label_columns(table: Table, taken: Collection[int], dividing: list[Factor]) -> list[Factor]:
+    if not is_small(table):
+        return [each for each in dividing if is_value(each.levels[0])]
+    columns = [c for c in table.columns if c not in taken and is_value(table.cell(0, c))]
+    return [factor(table, column) for column in columns[:50]]
+
+
+def _labelled(
+    table: Table, labels: Factor, values: list[FloatArray], others: list[Factor], is_key: bool
+) -> BoolArray:
+    """The rows with a word, or nothing, in a column of numbers or dates, if they are summaries."""
+    words = {
+        code: level
+        for code, level in enumerate(labels.levels)
+        if (not level[:1].isdecimal() or "%" in level) and not is_value(level)
+    }
+    if not 0 < len(words) <= _MOST_LABELS:
+        return np.zeros(len(table), dtype=bool)
+    is_odd = np.isin(labels.codes, list(words))
+    blocks = np.cumsum(np.append(False, is_odd[:-1] & ~is_odd[1:]))
+    groupings = list(_groupings(len(table), others, 3 if is_small(table) else 1))
+    groupings += [joint(blocks, groups) for groups in groupings[: len(others) + 1]]
+
+    def is_proved(code: int) -> bool:
+        if vocabulary.SUMMARY.fullmatch(folded(words[code])):
+            return True
+        rows = np.flatnonzero(labels.codes == code)[:_WITNESSES]
+        least = _LABELLED**2 if is_missing(words[code]) else _LABELLED
+        return any(_chance(rows, groups, ~is_odd, values) < least for groups in groupings)
+
+    proved = np.isin(labels.codes, list(filter(is_proved, words)))
+    # A confidence limit or a percentile is known by the company that it keeps.
+    found = is_odd & np.isin(blocks, blocks[proved])
+    if found.any():
+        names = listed(labels.levels[code] for code in np.unique(labels.codes[found]))
+        table.note(
+            f"skipped {counted(int(found.sum()), 'summary row')}, with {names} in "
+            f"{quoted(table.title(labels.column))}."
         )
-    elif 0 not in columns and (word := _odd_label(table)):
-        column, sign = 0, f"{quoted(word)} is unlike the labels above"
-    else:
-        return
-    line = table.lines[-1]
-    raise table.error(
-        -1,
-        column,
-        f"{sign}, so it looks like a totals row. Give {option('FileFormat.last_line', line - 1)} "
-        f"to leave it out, or {option('FileFormat.last_line', line)} to keep it.",
-        code="summary_row",
+    elif is_key and len(labels) > 2 * len(words) and not any(map(is_missing, words.values())):
+        title, word = table.title(labels.column), next(iter(words.values()))
+        table.warn(
+            f"{listed(words.values())} among the numbers of {quoted(title)} counted as data. If "
+            f"it marks a summary, give {option('where', f'{title}!={word}')}.",
+            code="summary_rows",
+            option="where",
+        )
+    return found
+
+
+def _chance(
+    rows: IntArray, groups: IntArray, is_data: BoolArray, values: list[FloatArray]
+) -> float:
+    chance = 1.0
+    for row in rows:
+        above = (groups[:row] == groups[row]) & is_data[:row]
+        for column in values:
+            chance *= chance_of_summary(float(column[row]), column[:row][above])
+        if chance == math.inf:
+            break
+    return chance
+
+
+def _groupings(size: int, dividing: list[Factor], depth: int) -> Iterator[IntArray]:
+    """The whole table, and the groups that one or more of the orderly factors form."""
+    yield np.zeros(size, dtype=np.int8)
+    orderly = [each for each in dividing if each.is_balanced or each.is_blocked]
+    orderly = sorted(orderly, key=len)[:5]
+    for count in range(1, depth + 1):
+        for chosen in combinations(orderly, count):
+            yield reduce(joint, (each.codes for each in chosen))
+
+
+def _ends_of_groups(groups: IntArray, values: list[FloatArray]) -> BoolArray:
+    """The last few rows of every group, if the same number of them are summaries in each."""
+    found = np.zeros(len(groups), dtype=bool)
+    n_groups = int(groups.max()) + 1
+    if n_groups > min(_MOST_GROUPS, len(groups) / 4):
+        return found
+    is_first = groups == groups[0] if n_groups > 1 else slice(None)
+    first = [column[is_first] for column in values]
+    if len(first[0]) > _LONG and not _ends_near_mean(first[0]):
+        return found
+    # A single last row of the whole table has its own, more careful, test.
+    for count in range(_MOST_IN_A_ROW, int(n_groups == 1), -1):
+        if _chance_of_ending(first, count) == math.inf:
+            continue
+        members = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
+        chances = np.array(
+            [_chance_of_ending([c[rows] for c in values], count) for rows in members]
+        )
+        fits = chances < math.inf
+        if (
+            fits.mean() >= 0.75
+            and np.log(chances[fits]).sum() < math.log(_UNLABELLED)
+            and np.median(chances[fits]) < 0.2
+        ):
+            found[np.concatenate([rows[-count:] for rows in compress(members, fits)])] = True
+            break
+    return found
+
+
+def _ends_near_mean(values: FloatArray) -> bool:
+    """A quick look at a long group, whose summaries would include its mean."""
+    some = values[:_LONG]
+    mean = np.mean(values[:-_MOST_IN_A_ROW], where=~np.isnan(values[:-_MOST_IN_A_ROW]))
+    return bool((np.abs(values[-_MOST_IN_A_ROW:] - mean) <= 0.003 * np.nanstd(some)).any())
+
+
+def _chance_of_ending(columns: list[FloatArray], count: int) -> float:
+    chance = 1.0
+    for column in columns:
+        ending = column[-count:].tolist()
+        if len(set(ending)) < len(ending):
+            return math.inf
+        for value in reversed(ending):
+            chance *= chance_of_summary(value, column[:-count])
+            if chance == math.inf:
+                return chance
+    return max(chance, 1e-300)
+
+
+def _report_unlabelled(table: Table, column: int, found: BoolArray) -> None:
+    first, end = int(np.argmax(found)), table.lines[-1]
+    if found[first:].all():
+        raise table.error(
+            first,
+            column,
+            "from here on the rows hold statistics of those above, such as their mean. Give "
+            f"{option('FileFormat.last_line', table.lines[first] - 1)} to leave them out, or "
+            f"{option('FileFormat.last_line', end)} to keep them.",
+            code="summary_row",
+            option="last_line",
+        )
+    table.warn(
+        f"left out {counted(int(found.sum()), 'row')}, from {table.line_word} "
+        f"{table.lines[first]}, in which {quoted(table.title(column))} is a statistic of the group "
+        f"above, such as its mean. To keep them, give {option('FileFormat.last_line', end)}.",
+        code="summary_rows",
         option="last_line",
     )
-
-
-def _ends_in_sum(values: FloatArray) -> bool:
-    above, last = values[:-1], float(values[-1])
-    if np.count_nonzero(np.abs(above) > 0) < 3 or np.nanmin(above) == np.nanmax(above):
-        return False
-    # A total is often rounded. One that is no larger than its parts must be exact, and a fraction.
-    if abs(last) > np.nanmax(np.abs(above)):
-        return math.isclose(last, np.nansum(above), rel_tol=1e-3)
-    return math.isclose(last, np.nansum(above), rel_tol=1e-9) and not last.is_integer()
-
-
-def _chance_of_ending_in_mean(values: FloatArray) -> float:
-    """Infinite unless the last value is the rounded mean; then its last digit over the spread."""
-    above, last = values[:-1][~np.isnan(values[:-1])], float(values[-1])
-    if len(above) < 3 or math.isnan(last):
-        return math.inf
-    digit = max(10.0 ** int(Decimal(repr(last)).as_tuple().exponent), 1e-12 * abs(last))
-    if not abs(last - above.mean()) <= 0.51 * digit:
-        return math.inf
-    # Values that are written with few digits, such as 0.5 or 3, repeat by themselves.
-    return 1.0 if last in above or last.is_integer() else float(min(digit / above.std(), 1.0))
-
-
-def _odd_label(table: Table) -> str | None:
-    if len(table) > _LOG_ROWS or not all(is_value(row[0]) for row in table.sample[:3]):
-        return None
-    *above, last = table.cells(0)[-20:].tolist()
-    is_word = any(map(str.isalpha, last)) and not any(map(str.isdecimal, last))
-    return last if is_word and not is_value(last) and all(map(is_value, above)) else None

@@ -8,23 +8,18 @@ import numpy as np
 
 from simverdict._messages import InputError
 from simverdict._spelling import option
+from simverdict._types import FloatArray
+from simverdict.tables import vocabulary
 from simverdict.tables.cells.dates import number_readings
+from simverdict.tables.grid.kinds import kind
 from simverdict.tables.grid.table import Table
-from simverdict.tables.label_text import folded, quoted, words
+from simverdict.tables.label_text import folded, quoted, squeezed, words
 from simverdict.tables.meaning import roles
+from simverdict.tables.meaning.replicate_evidence import require_evidence, without_row_statistics
 from simverdict.tables.values.keys import labels
-from simverdict.tables.values.kinds import kind
-from simverdict.tables.values.numbers import numbers
 
-_SIMULATED = re.compile(
-    r"sim(s|ul.*)?|rep(l.*)?|model.*|pred.*|run|seed|forecast|fitted|lauf|prognose|prevision"
-)
-_REAL = re.compile(r"real|obs(erv.*)?|actual|measured|true|historical|gemessen|beobachtet|reel")
-_DERIVED = re.compile(
-    r"mean|average|avg|median|sd|std|stdev|var|variance|min|max|sum|total|diff|difference|error"
-    r"|bias|residual|ratio|ci|low|lower|high|upper|mittel(wert)?|summe|moyenne|ecart"
-)
 _TELLING_ROWS = 8
+_UNIT = r"\[[^\]]*\]|\([^)]*/[^)]*\)"
 
 
 def value_columns(table: Table, taken: Collection[int]) -> list[int]:
@@ -44,7 +39,7 @@ def value_columns(table: Table, taken: Collection[int]) -> list[int]:
 def is_counter(table: Table, column: int) -> bool:
     """Whether a column under a name of its own is row numbers, or dates written as numbers."""
     cells = [row[column].strip().removesuffix(".0") for row in table.sample]
-    if _sounds(_SIMULATED, table.headings[column]) or not all(
+    if roles.sounds(vocabulary.SIMULATED, table.headings[column]) or not all(
         cell.isdecimal() and len(cell) < 19 for cell in cells
     ):
         return False
@@ -57,8 +52,23 @@ def is_counter(table: Table, column: int) -> bool:
     return len(whole) >= _TELLING_ROWS and bool((steps > 0).all() or (steps < 0).all())
 
 
-def _sounds(pattern: re.Pattern[str], heading: str) -> bool:
-    return any(pattern.fullmatch(word) for word in words(heading))
+def unnamed_values(table: Table, column: int) -> list[int]:
+    """Measurements without a heading right after a column, whose heading may be meant for them."""
+    beside = column + 1
+    is_unnamed = beside in table.columns and table.headings[column] and not table.headings[beside]
+    return [beside] if is_unnamed and kind(table.sample, beside) == "number" else []
+
+
+def warn_of_clock_as_values(table: Table, column: int, values: FloatArray) -> None:
+    """OMNeT++ heads a vector's times with its name, and leaves its values without a heading."""
+    for beside in unnamed_values(table, column):
+        if len(values) >= _TELLING_ROWS and (values[1:] >= values[:-1]).all():
+            table.warn(
+                f"{quoted(table.title(column))} only rises, like a clock. If the values are "
+                f"beside it, give {option('column', beside + 1)}.",
+                code="clock_as_values",
+                option="column",
+            )
 
 
 def simulated_columns(table: Table, real: str, taken: Collection[int]) -> list[int]:
@@ -73,12 +83,15 @@ def simulated_columns(table: Table, real: str, taken: Collection[int]) -> list[i
             option="simulated",
         )
     chosen = _likeliest(table, found, real)
-    _refuse_doubt(table, chosen, real)
+    chosen = without_row_statistics(table, chosen)
+    require_evidence(table, chosen, real)
     rest = sorted(set(table.columns) - {*taken, *chosen})
     # A replicate that failed is still one, and its gaps are reported like any others.
     family = words(table.headings[chosen[0]])
     chosen += [
-        c for c in rest if _is_numbered(table, c) and family == words(table.headings[c]) != []
+        c
+        for c in rest
+        if _is_numbered(table, c) and family == words(table.headings[c]) != [] and c not in found
     ]
     others = [
         column
@@ -95,25 +108,44 @@ def simulated_columns(table: Table, real: str, taken: Collection[int]) -> list[i
 
 def _likeliest(table: Table, found: list[int], real: str) -> list[int]:
     """Narrow ``found`` by one sign after another. A sign that no column shows is passed over."""
-    subject = {word for word in words(real) if not _REAL.fullmatch(word)}
+    subject = {word for word in words(real) if not vocabulary.REAL.fullmatch(word)}
     own = {column: frozenset(words(table.headings[column])) for column in found}
     family_sizes = Counter(own.values())
+    # Beside "observed 2", the 1 of "observed 1" numbers a place and not a replicate.
+    namesakes = [each for each in table.headings if words(each) == words(real) and _digits(each)]
+    has_other_places = (
+        bool(_digits(real))
+        and len(namesakes) > 1
+        and any(words(table.headings[column]) != words(real) for column in found)
+    )
 
     def is_not_real(column: int) -> bool:
-        return not _sounds(_REAL, table.headings[column]) and table.headings[column] != real
+        return (
+            not roles.sounds(vocabulary.REAL, table.headings[column])
+            and table.headings[column] != real
+        )
 
     def holds_values(column: int) -> bool:
         return not numbers_simulations(table, column)
 
     def is_not_derived(column: int) -> bool:
-        derived = any(map(_DERIVED.fullmatch, own[column] - subject))
+        derived = any(map(vocabulary.DERIVED.fullmatch, own[column] - subject))
         return _is_numbered(table, column) or not derived
 
     def sounds_simulated(column: int) -> bool:
-        return _sounds(_SIMULATED, table.headings[column])
+        return roles.sounds(vocabulary.SIMULATED, table.headings[column])
 
     def shares_the_subject(column: int) -> bool:
         return bool(subject) and subject <= own[column]
+
+    def is_of_the_same_place(column: int) -> bool:
+        heading = table.headings[column]
+        if has_other_places:
+            return _digits(heading)[:1] == _digits(real)[:1] and words(heading) != words(real)
+        return bool(_numbered_words(real) & _numbered_words(heading))
+
+    def is_named_within_real(column: int) -> bool:
+        return bool(own[column]) and own[column] < set(words(real))
 
     def has_siblings(column: int) -> bool:
         return family_sizes[own[column]] > 1
@@ -125,10 +157,20 @@ def _likeliest(table: Table, found: list[int], real: str) -> list[int]:
         is_not_derived,
         sounds_simulated,
         shares_the_subject,
+        is_of_the_same_place,
         has_siblings,
+        is_named_within_real,
     ):
         chosen = list(filter(sign, chosen)) or chosen
     return chosen
+
+
+def _digits(heading: str) -> list[str]:
+    return re.findall(r"\d+", re.sub(_UNIT, "", heading))
+
+
+def _numbered_words(heading: str) -> set[str]:
+    return set(map(squeezed, re.findall(r"[^\W\d_]+[ _]?\d+", re.sub(_UNIT, "", heading))))
 
 
 def replicates_among(table: Table, found: list[int], real: str) -> list[int]:
@@ -138,46 +180,23 @@ def replicates_among(table: Table, found: list[int], real: str) -> list[int]:
     chosen = [c for c in found if words(table.headings[c]) in families] if families[1:] else found
     if others := sorted(set(found) - set(chosen)):
         table.note(f"{table.titles(others)} fitted the pattern but did not look like replicates.")
-    if chosen:
-        _refuse_doubt(table, chosen, real)
+    if len({tuple(words(table.headings[column])) for column in chosen}) > 1:
+        require_evidence(table, chosen, real)
     return chosen
 
 
 def is_copy_of_real(table: Table, heading: str) -> bool:
     """Whether the model's file repeats the real column, beside replicates under other headings."""
     others = value_columns(table, {table.find(heading)})
-    models = [column for column in others if _sounds(_SIMULATED, table.headings[column])]
+    models = [
+        column for column in others if roles.sounds(vocabulary.SIMULATED, table.headings[column])
+    ]
     numbered = [column for column in models if _is_numbered(table, column)]
-    return len(numbered) > 1 or bool(others and _sounds(_REAL, heading))
+    return len(numbered) > 1 or bool(others and roles.sounds(vocabulary.REAL, heading))
 
 
 def _is_numbered(table: Table, column: int) -> bool:
     return re.search(r"\d", table.headings[column]) is not None
-
-
-def _refuse_doubt(table: Table, chosen: list[int], real: str) -> None:
-    """Replicates have headings that differ by a number or a letter, or else values of one size."""
-    families = {
-        " ".join(w for w in words(table.headings[column]) if w[1:] or _is_numbered(table, column))
-        for column in chosen
-    }
-    if len(families) == 1:
-        return
-    sizes = [np.abs(numbers(table, column, allow_missing=True)) for column in chosen]
-    means = [float(np.nansum(size)) / max(int(np.sum(size >= 0)), 1) for size in sizes]
-    labelled = any(_sounds(_SIMULATED, table.headings[column]) for column in chosen)
-    if labelled or len(families) < len(chosen) or max(means) > 2 * min(means):
-        patterns = Counter(re.sub(r"\d+", "*", table.headings[column]) for column in chosen)
-        pattern, count = patterns.most_common(1)[0]
-        example = f", or by a pattern such as {option('simulated', pattern)}" * (
-            count > 1 and "*" in pattern
-        )
-        raise InputError(
-            f"{table.name}: {table.titles(chosen)} do not look like replicates of one response. "
-            f"Name those for {quoted(real)} with {option('simulated')}, once for each{example}.",
-            code="column_needed",
-            option="simulated",
-        )
 
 
 def numbers_simulations(table: Table, column: int) -> bool:

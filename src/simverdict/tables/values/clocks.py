@@ -7,12 +7,12 @@ import numpy as np
 
 from simverdict._types import FloatArray, IntArray
 from simverdict.tables.cells.contents import is_missing
-from simverdict.tables.cells.dates import date_readings, is_date, number_readings
+from simverdict.tables.cells.dates import date_readings, in_utc, is_date, number_readings
 from simverdict.tables.formats.columns import numbered, since_1970
+from simverdict.tables.grid.kinds import kind
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import quoted
 from simverdict.tables.values.keys import Labels, ambiguous_dates, labels, stamp_parts
-from simverdict.tables.values.kinds import kind
 from simverdict.tables.values.numbers import numbers
 
 
@@ -51,7 +51,8 @@ def instants(
         raise table.error(
             row, column, f"{quoted(cells[row])} is not a date like the others.", code="not_a_date"
         )
-    clocks = [since_1970(each)[days.codes] + since_1970(hours)[time_codes] for each in readings]
+    in_day = since_1970(list(map(in_utc, hours)))[time_codes]
+    clocks = [since_1970(each)[days.codes] + in_day for each in readings]
     if len(clocks) == 1:
         return clocks[0]
     # If the rows are in order under one reading, they are in order.

@@ -13,7 +13,7 @@ from simverdict._messages import InputError
 from simverdict._spelling import option
 from simverdict._types import IntArray
 from simverdict.tables.cells.contents import TYPED, is_missing
-from simverdict.tables.cells.dates import date_readings, number_readings
+from simverdict.tables.cells.dates import date_readings, number_readings, on_the_wall
 from simverdict.tables.formats.columns import Cells, numbered
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import folded, quoted
@@ -43,14 +43,19 @@ class Labels:
     codes: IntArray
 
     def readings(
-        self, *, by_day: bool = False, numeric_dates: bool = False
+        self, *, by_day: bool = False, numeric_dates: bool = False, local: bool = False
     ) -> dict[str, list[Key]]:
-        """Each way to understand the labels: as dates if they are, and else as they stand."""
-        dates = date_readings(self.spellings, self.table.form.dates, local=True)
+        """Each way to understand the labels: as dates if they are, and else as they stand.
+
+        Times are instants if all have offsets, unless ``local`` asks for the time on the wall.
+        """
+        dates = date_readings(self.spellings, self.table.form.dates)
         found: dict[str, list[Key]] = {} if dates else {"": list(map(as_key, self.spellings))}
         if numeric_dates and not dates:
             dates = number_readings([text.removesuffix(".0") for text in self.spellings])
         for name, moments in dates.items():
+            if local or not all(moment.tzinfo for moment in moments):
+                moments = list(map(on_the_wall, moments))
             found[name] = [datetime(m.year, m.month, m.day) if by_day else m for m in moments]
         return found
 
@@ -125,7 +130,12 @@ def matched_keys(left: Labels, right: Labels, by_day: bool) -> tuple[list[Key], 
     """The keys of two files, under the readings of their dates that pair the most runs."""
     options = [side.readings(by_day=by_day) for side in (left, right)]
     if ("" in options[0]) != ("" in options[1]):
-        options = [side.readings(by_day=by_day, numeric_dates=True) for side in (left, right)]
+        options = [
+            side.readings(by_day=by_day, numeric_dates=True, local=True) for side in (left, right)
+        ]
+    elif _has_offsets(options[0]) != _has_offsets(options[1]):
+        options = [side.readings(local=True) for side in (left, right)]
+        left.table.note("only one file's times have offsets, so they were paired as local times.")
     pairings = {}
     for names in product(*options):
         ours, theirs = options[0][names[0]], options[1][names[1]]
@@ -145,6 +155,10 @@ def matched_keys(left: Labels, right: Labels, by_day: bool) -> tuple[list[Key], 
     return options[0][best[0][0]], options[1][best[0][1]]
 
 
+def _has_offsets(readings: dict[str, list[Key]]) -> bool:
+    return any(isinstance(keys[0], datetime) and keys[0].tzinfo for keys in readings.values())
+
+
 def ambiguous_dates(column: Labels) -> InputError:
     """The refusal of dates whose day and month cannot be told apart."""
     first, second = date_readings(column.spellings, None).values()
@@ -160,6 +174,14 @@ def ambiguous_dates(column: Labels) -> InputError:
     )
 
 
+def compacted(codes: IntArray) -> tuple[IntArray, IntArray]:
+    """The distinct codes in rising order, and each code's place among them."""
+    if codes.max() > 4 * len(codes):
+        return np.unique(codes, return_inverse=True)
+    is_used = np.bincount(codes) > 0
+    return np.flatnonzero(is_used), codes if is_used.all() else (np.cumsum(is_used) - 1)[codes]
+
+
 def combined(
     columns: Sequence[tuple[IntArray, Sequence[Key]]], n_rows: int
 ) -> tuple[list[tuple[Key, ...]], IntArray]:
@@ -168,15 +190,14 @@ def combined(
     Numbers and dates are in rising order, and text in order of appearance.
     """
     combinations: list[tuple[Key, ...]] = [()]
-    codes = np.zeros(n_rows, dtype=np.int64)
+    codes: IntArray = np.zeros(n_rows, dtype=np.int64)
     for column_codes, keys in columns:
         distinct = list(dict.fromkeys(keys))
         if len({type(key) for key in distinct}) == 1 and not isinstance(distinct[0], str):
             distinct.sort()
         places = {key: place for place, key in enumerate(distinct)}
         codes = codes * len(distinct) + np.array([places[key] for key in keys])[column_codes]
-        present = np.unique(codes)
-        codes = np.searchsorted(present, codes)
+        present, codes = compacted(codes)
         pairs = (divmod(code, len(distinct)) for code in present.tolist())
         combinations = [(*combinations[old], distinct[new]) for old, new in pairs]
     return combinations, codes
