@@ -126,6 +126,17 @@ def test_a_generator_of_its_own_gives_the_same_in_workers_with_a_warning():
     assert codes(results[0]) == ["other_randomness"]
 
 
+def test_resuming_a_model_that_has_changed_or_has_its_own_generator_is_warned_of(tmp_path):
+    def desk(own, pace):
+        return lambda rng: own.exponential(pace)
+
+    until(desk(np.random.default_rng(1), 1), checkpoint=tmp_path, max_values=30)
+    with pytest.warns(UserWarning, match="pace was 1 and is 2") as caught:
+        result = until(desk(np.random.default_rng(1), 2), checkpoint=tmp_path)
+    assert caught[0].filename == __file__
+    assert codes(result) == ["other_randomness", "copied_replicates"]
+
+
 def test_at_its_budget_it_says_what_would_be_needed():
     short = until(exponential, relative_half_width=0.05, max_values=400)
     assert (short.reached, short.n_values, codes(short)) == (False, 400, ["not_reached"])
@@ -249,6 +260,7 @@ def test_a_start_that_is_constant_or_far_off_is_cut():
 def test_a_warm_up_that_is_given_is_cut_exactly():
     result = until(lambda rng: chain([np.full(5000, 99)], SERIES), warmup=5000)
     assert (result.warmup, result.values[0]) == (5000, SERIES[0])
+    assert result.n_values < 1.2 * until(lambda rng: iter(SERIES), warmup=0).n_values
 
 
 @pytest.mark.parametrize(

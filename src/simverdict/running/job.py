@@ -3,7 +3,8 @@
 Whoever reads the answers sees the same ones, and the same first failure, however they came about.
 """
 
-from collections.abc import Generator, Iterator
+import warnings
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, contextmanager, nullcontext
 
 from simverdict._messages import Caution, InputError
@@ -26,15 +27,36 @@ IGNORES_RNG = Caution(
 CARRIES_OVER = Caution(
     "The model carries something over from one call to the next, such as a random generator of "
     "its own, so its results depend on the order of the calls. Its copies in workers would repeat "
-    "each other, so all calls were made in this process. A resumed checkpoint may repeat them "
-    f"too. {_ADVICE}",
+    f"each other, so all calls were made in this process. {_ADVICE}",
     code="other_randomness",
     option="model",
 )
+MAY_REPEAT = Caution(
+    "If the model's own generator started afresh, the new calls repeat those in the checkpoint, "
+    "and any interval from them is too narrow.",
+    code="copied_replicates",
+    option="checkpoint",
+)
+
+
+class ModelWarning(UserWarning):
+    """A :class:`Caution` as one of Python's warnings."""
+
+    def __init__(self, caution: Caution) -> None:
+        super().__init__(caution)
+        self.code, self.option = caution.code, caution.option
+
+
+def warn_of(cautions: Iterable[Caution], stacklevel: int) -> None:
+    for caution in cautions:
+        warnings.warn(ModelWarning(caution), stacklevel=stacklevel + 1)
 
 
 class Job:
-    """``n_calls`` calls for each run. ``n_kept`` of them came from the checkpoint."""
+    """``n_calls`` calls for each run, of which ``n_kept`` came from the checkpoint.
+
+    The model's ``changes`` since then are known at once, and should not wait for hours of calls.
+    """
 
     def __init__(self, work: Work, n_calls: int, n_jobs: int, store: Checkpoint | None) -> None:
         self._work, self._n_calls, self._n_jobs, self._store = work, n_calls, n_jobs, store
@@ -45,14 +67,15 @@ class Job:
         self._carries_over = self._used_rng = self._varies = False
         self.n_kept = sum(number < n_calls for _, number in self._kept)
         self.n_made = 0
+        self.changes = store.warnings if store else ()
 
     @property
     def warnings(self) -> tuple[Caution, ...]:
         """Those about the answers that have been read."""
-        found = self._store.warnings if self._store else ()
+        found = (CARRIES_OVER,) if self._carries_over else ()
         if self._varies and not self._used_rng:
-            return (*found, IGNORES_RNG)
-        return (*found, CARRIES_OVER) if self._carries_over else found
+            found = (IGNORES_RNG,)
+        return (*found, MAY_REPEAT) if self._carries_over and self.n_kept else found
 
     def responses(self) -> Generator[Responses, None, None]:
         """Each run's calls in turn. Closing the generator stops the workers."""

@@ -75,7 +75,7 @@ class LongRun:
             raise model_failed(error, f"after {self.count:,} values") from error
 
     def _add(self, item: Any) -> None:
-        if isinstance(item, float):
+        if isinstance(item, float) or (isinstance(item, int) and item.bit_length() < 1000):
             self._values[self.count] = item
             self.count, self._n_empty = self.count + 1, 0
         elif item is _END:

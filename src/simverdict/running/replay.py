@@ -1,7 +1,6 @@
 """Run a user's own simulator on recorded traces, to get the table that ``validate`` takes."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from typing import Any, SupportsFloat, TypeAlias, overload
@@ -10,25 +9,16 @@ import numpy as np
 import pandas as pd
 
 from simverdict._checks import check_count
-from simverdict._messages import Caution
 from simverdict._types import Seed
 from simverdict.running.calls import check_model, entropy_from
 from simverdict.running.checkpoint import Work
-from simverdict.running.job import Job, open_job
+from simverdict.running.job import Job, open_job, warn_of
 from simverdict.running.progress import Status, check_progress, showing
 from simverdict.running.responses import Named, Responses
 from simverdict.running.traces import label_text, labelled
 from simverdict.running.workers import check_jobs
 
 Traces: TypeAlias = Iterable[Any] | Mapping[Any, Any]
-
-
-class ModelWarning(UserWarning):
-    """A :class:`Caution` as Python's warnings carry it, since a table has no ``warnings``."""
-
-    def __init__(self, caution: Caution) -> None:
-        super().__init__(caution)
-        self.code, self.option = caution.code, caution.option
 
 
 @overload
@@ -142,14 +132,11 @@ def replay(
     by_text: dict[str | None, Any] = {label_text(label): trace for label, trace in runs}
     work = Work("replay", model, by_text, entropy_from(rng), is_seeded=rng is not None)
     with open_job(work, n_replicates, n_jobs, checkpoint) as job:
-        # What the checkpoint has to say should not wait for hours of calls.
-        for caution in (warned := job.warnings):
-            warnings.warn(ModelWarning(caution), stacklevel=2)
+        warn_of(job.changes, stacklevel=2)
         total = len(runs) * n_replicates
         with showing(lambda: _status(job, total), progress), closing(job.responses()) as responses:
             answers = list(responses)
-    for caution in job.warnings[len(warned) :]:
-        warnings.warn(ModelWarning(caution), stacklevel=2)
+    warn_of(job.warnings, stacklevel=2)
     return _tabulate(answers, pd.Index([label for label, _ in runs]))
 
 

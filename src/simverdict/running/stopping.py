@@ -124,7 +124,11 @@ def look_at_run(
     elif cycles < _LEAST_EVENTS and not doubts:
         doubts = (_few_events(f"the run has {counted(cycles, 'cycle')} around its mean"),)
     shortfall = max(_LEAST_WORTH / worth, _LEAST_EVENTS / max(cycles, 0.5))
-    return _judge(values, cut, interval, worth, target, shortfall, doubts)
+    look = _judge(values, cut, interval, worth, target, shortfall, doubts)
+    if warmup == "auto" or look.reached:
+        return look
+    # A warm-up that was given does not grow with the run.
+    return look._replace(needed=cut - (-look.needed * (look.length - cut) // look.length))
 
 
 def widened(estimate: float, low: float, high: float, worth: float) -> tuple[float, float]:

@@ -19,7 +19,7 @@ from simverdict.intervals.inputs import MIN_VALUES
 from simverdict.intervals.methods import check_level
 from simverdict.running.calls import Call, YieldsValues, check_model, entropy_from
 from simverdict.running.checkpoint import Work
-from simverdict.running.job import open_job
+from simverdict.running.job import open_job, warn_of
 from simverdict.running.long_run import LongRun
 from simverdict.running.outcome import Ending, conclude
 from simverdict.running.progress import Status, check_progress, showing
@@ -139,6 +139,11 @@ def run_until(
         As in :func:`replay`: if the model raises or gives anything but finite numbers, or the
         checkpoint cannot be used.
 
+    Warns
+    -----
+    UserWarning
+        If the model has changed since its checkpoint was begun.
+
     Notes
     -----
     The interval is that of :func:`replication_interval` or :func:`mean_interval`, widened a
@@ -242,6 +247,7 @@ def _replicate(
         showing(status, request.progress),
         closing(job.responses()) as responses,
     ):
+        warn_of(job.changes, stacklevel=3)
         follow(take, examine, least, most, history)
     ending = Ending("replications", request.level, level(), most, False, job.warnings)
     return conclude(history, {name: np.array(each) for name, each in results.items()}, ending)
