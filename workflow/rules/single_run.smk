@@ -3,9 +3,7 @@ use rule summarise as summarise_single_run with:
         shards=shards("single_run"),
         code=code("engine.steps", "single_run.summarise"),
     output:
-        tables=results(
-            "single_run_coverage", "single_run_failures", "single_run_warmup", "single_run_curve"
-        ),
+        tables=results("single_run_coverage", "single_run_failures", "single_run_curve"),
     log:
         f"{WORK}/logs/summarise/single_run.log",
     params:

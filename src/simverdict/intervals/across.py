@@ -7,8 +7,8 @@ Cornish-Fisher expansion, which Johnson (1978) applied to the t statistic.
 """
 
 import math
-from functools import partial
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import stdtrit
@@ -16,7 +16,7 @@ from scipy.special import stdtrit
 from simverdict._messages import Caution
 from simverdict._types import FloatArray
 from simverdict.intervals.data.gathering import Replications
-from simverdict.intervals.inputs import extremes
+from simverdict.intervals.inputs import Values, extremes
 from simverdict.intervals.limits import binomial_limits
 from simverdict.intervals.precision.ranks import QuantileLimits, Worth, quantile_limits
 from simverdict.intervals.question import Question
@@ -29,37 +29,39 @@ _FEW = 5
 _MANY = 1000
 
 
-class Outcomes(NamedTuple):
+@dataclass(frozen=True)
+class Outcomes:
     """One result a replication, and the range to which such results keep."""
 
     each: FloatArray
     floor: float = -math.inf
     ceiling: float = math.inf
 
-    @property
+    @cached_property
     def estimate(self) -> float:
         return float(self.each[0] + np.mean(self.each - self.each[0]))
 
-    @property
+    @cached_property
     def std_error(self) -> float:
         centred = self.each - self.estimate
         scale = float(np.abs(centred).max()) or 1.0
-        return scale * float(np.std(centred / scale, ddof=1)) / math.sqrt(len(centred))
+        return (
+            scale
+            * float(np.linalg.norm(centred / scale))
+            / math.sqrt(len(centred) * (len(centred) - 1))
+        )
 
     def are_trials(self, method: str) -> bool:
         """Whether the limits are binomial, because each result is a yes or a no."""
-        return method == "auto" and self.ceiling == 1 and bool(np.isin(self.each, (0, 1)).all())
+        return method == "auto" and self.ceiling == 1 and _is_binary(self.each)
 
     def limits(self, level: float, method: str) -> tuple[float, float]:
         if self.are_trials(method):
             return binomial_limits(self.each.sum(), len(self.each) - self.each.sum(), level)
         expected_skewness = None if method == "t" else 0.0
-        _, low, high = mean_bounds(self.each - self.estimate, 1 - level, expected_skewness)
-        if not np.ptp(self.each):
-            return self.estimate, self.estimate
-        return max(self.estimate + float(low), self.floor), min(
-            self.estimate + float(high), self.ceiling
-        )
+        _, down, up = mean_bounds(self.each - self.estimate, 1 - level, expected_skewness)
+        low, high = self.estimate + min(float(down), 0.0), self.estimate + max(float(up), 0.0)
+        return max(low, self.floor), min(high, self.ceiling)
 
     def doubts(self, level: float, method: str) -> tuple[Caution, ...]:
         """The first reason, if any, why the limits may not keep their level."""
@@ -74,7 +76,7 @@ class Outcomes(NamedTuple):
                 "close to normal. Add replications."
             )
             return (Caution(text, code="small_sample"),)
-        if np.count_nonzero(each != np.median(each)) < min(_FEW, len(each) / 2):
+        if np.count_nonzero(each != np.sort(each)[len(each) // 2]) < min(_FEW, len(each) / 2):
             text = (
                 "Nearly all replications give the same result, so the interval rests on a few "
                 "rare events and may be too short. Make more replications, or longer ones."
@@ -115,7 +117,7 @@ def outcomes_of(replications: Replications, question: Question) -> Outcomes:
     if question.threshold is not None or all(s.values.dtype == np.bool_ for s in samples):
         return Outcomes(each, 0.0, 1.0)
     ends = [end for sample in samples for end in extremes(sample.values)]
-    if (min(ends), max(ends)) == (0, 1) and all(np.isin(s.values, (0, 1)).all() for s in samples):
+    if (min(ends), max(ends)) == (0, 1) and all(_is_binary(s.values) for s in samples):
         return Outcomes(each, 0.0, 1.0)
     return Outcomes(each, 0.0 if min(ends) >= 0 else -math.inf)
 
@@ -144,6 +146,10 @@ def _worth(replications: Replications, point: float, at_least: bool) -> Worth:
         return Worth(share, count if share in (0, 1) else most)
     size = min(share * (1 - share) / shares.std_error**2, most)
     return Worth(share, size, count - 1) if size > count else Worth(share, count)
+
+
+def _is_binary(values: Values) -> bool:
+    return bool(((values == 0) | (values == 1)).all())
 
 
 def _t(count: int, level: float) -> float:

@@ -13,7 +13,7 @@ from simverdict.intervals.across import METHODS, Outcomes, outcomes_of
 from simverdict.intervals.data.clocks import Time
 from simverdict.intervals.data.cuts import Warmup, cut_run
 from simverdict.intervals.data.gathering import gather
-from simverdict.intervals.data.logs import ReadSeries
+from simverdict.intervals.data.logs import was_read
 from simverdict.intervals.differences import (
     Difference,
     Scenario,
@@ -211,8 +211,8 @@ def _scenario(
     given: tuple[object, object],
 ) -> Scenario:
     data, times = given
-    doubts = data._origin.warnings if isinstance(data, ReadSeries) else ()
-    if not isinstance(data, ReadSeries) or len(data.replications) > 1 or method == "t":
+    doubts = data._origin.warnings if was_read(data) else ()
+    if not was_read(data) or len(data.replications) > 1 or method == "t":
         found = gather(data, warmup, warmup_time, times, end_time)
         outcomes = outcomes_of(found, question)
         # A limit cut off at the end of the results' range would understate their scatter.

@@ -15,7 +15,7 @@ from simverdict.intervals.auto import auto_limits
 from simverdict.intervals.data.clocks import Time
 from simverdict.intervals.data.cuts import Warmup, cut_run
 from simverdict.intervals.data.gathering import Replications, gather
-from simverdict.intervals.data.logs import ReadSeries
+from simverdict.intervals.data.logs import ReadSeries, was_read
 from simverdict.intervals.diagnostics import DRIFT, is_too_short
 from simverdict.intervals.methods import check_level
 from simverdict.intervals.precision.cycles import measure_precision
@@ -111,7 +111,7 @@ def exceedance_curve(
     check_choice("band", band, BANDS)
     level, at_least = check_level(confidence_level), check_flag("at_least", at_least)
     data: Sample | Replications
-    if isinstance(series, ReadSeries) and len(series.replications) > 1:
+    if was_read(series) and len(series.replications) > 1:
         data = gather(series, warmup, warmup_time, times, end_time)
         fields, warnings = data.fields() | {"n_replications": len(data)}, data.warnings
     else:
@@ -142,7 +142,7 @@ def exceedance_curve(
         **fields,
         warnings=warnings,
     )
-    return curve._with_origin(series._origin) if isinstance(series, ReadSeries) else curve
+    return curve._with_origin(series._origin) if was_read(series) else curve
 
 
 def _point(data: Sample | Replications, question: Question, level: float) -> _Point:

@@ -11,7 +11,7 @@ from simverdict._messages import InputError
 from simverdict._result import Result
 from simverdict._spelling import named
 from simverdict.intervals.across import METHODS
-from simverdict.intervals.data.logs import ReadSeries
+from simverdict.intervals.data.logs import ReadSeries, was_read
 from simverdict.intervals.replications import ReplicationInterval, replication_interval
 from simverdict.intervals.table import IntervalTable, tabulate
 
@@ -52,7 +52,7 @@ def for_any_series(
         return _one_label(series, *args, **options)
 
     def _one_label(series: Any, *args: Any, **options: Any) -> Result:
-        if not isinstance(series, ReadSeries):
+        if not was_read(series):
             return one_run(series, *args, **options)
         if len(series.replications) == 1:
             return one_run(cast(Any, series), *args, **options)._with_origin(series._origin)

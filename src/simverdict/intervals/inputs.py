@@ -47,6 +47,8 @@ def check_series(
 
 def extremes(values: Values) -> tuple[float, float]:
     """The least and greatest value, or NaN. Each part is fetched from memory only once."""
+    if len(values) <= _CACHED:
+        return float(values.min()), float(values.max())
     parts = (values[start : start + _CACHED] for start in range(0, len(values), _CACHED))
     found = np.array([(part.min(), part.max()) for part in parts], dtype=np.float64)
     return float(found.min()), float(found.max())

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
@@ -17,7 +17,7 @@ from simverdict.intervals.across import METHODS, outcomes_of, pooled_quantile, s
 from simverdict.intervals.data.clocks import Time
 from simverdict.intervals.data.cuts import Warmup
 from simverdict.intervals.data.gathering import Replications, gather
-from simverdict.intervals.data.logs import ReadSeries
+from simverdict.intervals.data.logs import ReadSeries, was_read
 from simverdict.intervals.diagnostics import open_limit, rounded_length
 from simverdict.intervals.limits import Verdict, judge
 from simverdict.intervals.methods import check_level
@@ -173,7 +173,7 @@ def replication_interval(
     >>> round(replication_interval(waits, method="t").high, 2)
     4.47
     """
-    if isinstance(results, Mapping) and any(isinstance(x, ReadSeries) for x in results.values()):
+    if isinstance(results, Mapping) and any(was_read(x) for x in results.values()):
         options = {name: value for name, value in locals().items() if name != "results"}
         return tabulate(lambda each: replication_interval(each, **options), results)
     question, level = check_question(threshold, at_least, quantile), check_level(confidence_level)
@@ -194,7 +194,7 @@ def replication_interval(
     if question.quantile is None:
         outcomes = outcomes_of(replications, question)
         if target is not None:
-            outcomes = outcomes._replace(each=1 - outcomes.each)
+            outcomes = replace(outcomes, each=1 - outcomes.each)
         each, estimate, (low, high) = (
             outcomes.each,
             outcomes.estimate,
@@ -228,7 +228,7 @@ def replication_interval(
         _each=each,
         _replications=replications,
     )
-    return result._with_origin(results._origin) if isinstance(results, ReadSeries) else result
+    return result._with_origin(results._origin) if was_read(results) else result
 
 
 def _own_quantiles(replications: Replications, quantile: float) -> FloatArray:

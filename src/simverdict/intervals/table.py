@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from simverdict._messages import Caution, InputError
 from simverdict._origin import Origin
 from simverdict._result import Result
-from simverdict.intervals.data.logs import ReadSeries
+from simverdict.intervals.data.logs import was_read
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,7 +74,7 @@ def labelled(warnings: Mapping[Hashable, Iterable[Caution]]) -> tuple[Caution, .
 
 def joint_origin(groups: Iterable[object]) -> Origin:
     """The files and notes of all groups that a reader gave, and the doubts that they share."""
-    origins = [group._origin for group in groups if isinstance(group, ReadSeries)]
+    origins = [group._origin for group in groups if was_read(group)]
     if not origins:
         return Origin()
     return Origin(

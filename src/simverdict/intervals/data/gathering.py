@@ -12,7 +12,7 @@ from simverdict._spelling import named, option
 from simverdict._types import FloatArray
 from simverdict.intervals.data.clocks import Time
 from simverdict.intervals.data.cuts import Warmup, common_slots, cut_logs
-from simverdict.intervals.data.logs import Kept, Log, ReadSeries, check_log, logs_of
+from simverdict.intervals.data.logs import Kept, Log, check_log, logs_of, was_read
 from simverdict.intervals.inputs import MIN_VALUES, Values, check_series
 from simverdict.intervals.precision.sample import Sample
 from simverdict.intervals.precision.signal import exceeds
@@ -82,12 +82,12 @@ def gather(
     results: object, warmup: Warmup, warmup_time: Time | None, times: object, end_time: Time | None
 ) -> Replications:
     """Check two or more replications, and cut the same warm-up from each."""
-    keys, items = _keyed(results.replications if isinstance(results, ReadSeries) else results)
+    keys, items = _keyed(results.replications if was_read(results) else results)
     if len(items) < 2:
         rows = f" If each row is a replication, give {option('replicate', 'rows')}."
         raise InputError(
             f"An interval across replications needs two or more, and there "
-            f"{'is one' if len(items) else 'are none'}.{rows * isinstance(results, ReadSeries)}",
+            f"{'is one' if len(items) else 'are none'}.{rows * was_read(results)}",
             code="too_few_values",
             option="results",
         )
@@ -102,7 +102,7 @@ def gather(
             )
         log = Log(_checked_numbers(numbers, keys))
         return Replications(keys, [log], [log.after_values(0)], True, ())
-    if isinstance(results, ReadSeries):
+    if was_read(results):
         logs = list(logs_of(results, times, end_time, 1).values())
     else:
         labels = keys or range(len(items))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, TypeGuard
 
 import numpy as np
 
@@ -17,7 +17,6 @@ from simverdict.intervals.inputs import Values, check_series
 from simverdict.intervals.precision.sample import Sample
 
 
-@runtime_checkable
 class ReadSeries(Protocol):
     """What ``read_series`` returns."""
 
@@ -34,6 +33,11 @@ class ReadSeries(Protocol):
     def _origin(self) -> Origin: ...
 
     def _not_one_run(self) -> str: ...
+
+
+def was_read(data: object) -> TypeGuard[ReadSeries]:
+    """As ``isinstance``, which on a protocol would cost more than a small interval does."""
+    return hasattr(data, "_not_one_run")
 
 
 class Kept(NamedTuple):
@@ -142,7 +146,7 @@ def check_log(
 
 def one_log(series: object, times: object, end_time: Time | None, *, least: int) -> Log:
     """As :func:`check_log`, also for what the reader found if that is one run."""
-    if not isinstance(series, ReadSeries):
+    if not was_read(series):
         return check_log(series, times, end_time, least=least)
     if len(series.replications) > 1:
         raise InputError(series._not_one_run(), code="several_replications", option="where")

@@ -21,7 +21,8 @@ from simverdict.intervals.precision.sample import Sample
 # The usual rule for trusting a binomial's normal shape. With fewer, a tail is too often unseen.
 LEAST_IN_TAIL = 10
 _SORTED_AT_ONCE, _PIVOT_SAMPLE = 4096, 255
-_HALVINGS = 50
+# Enough to place a rank among a billion values to a thousandth.
+_HALVINGS = 40
 
 
 class Worth(NamedTuple):

@@ -37,9 +37,11 @@ class Sample:
         """The averages, less ``centre``, of ``count`` equal parts of the first ``share``."""
         if self.durations is None:
             edges = np.arange(count + 1) * round(share * len(self)) // count
-            return _kernels.centred_sums(self.values, centre, edges) / np.diff(edges)
+            return _kernels.centred_sums(self.values, centre, edges) / (edges[1:] - edges[:-1])
         width = share * len(self) / count
         averages = _kernels.slot_averages(self.values, self.durations, centre, width, count)
+        if count == 1:
+            return averages
         # Slots of one state must come out equal, but rounding in the durations parts them.
         step = max(abs(end - centre) for end in extremes(self.values)) * 2.0**-40
-        return np.round(averages / step) * step if step and count > 1 else averages
+        return np.round(averages / step) * step if step else averages

@@ -17,12 +17,13 @@ from simverdict.studies.output_analysis.design import (
     BASELINE_SUBGROUPS,
     CHARTS,
     FALSE_ALARM_RATE,
+    SOME,
     SUBGROUP_SIZE,
 )
 from simverdict.studies.single_run.processes import HELD_OUT
 
-# Resampling is slow, and held-out cases need less precision.
-_BOOTSTRAP_EVERY, _HELD_OUT_EVERY = 25, 2
+# Resampling is slow.
+_BOOTSTRAP_EVERY = 25
 # The mean range of two standard normal values.
 _D2 = 2 / math.sqrt(math.pi)
 
@@ -33,7 +34,7 @@ def simulate(block: Block) -> Tables:
     for name, (group, model) in CHARTS.items():
         rng, resampling = block.rng("chart", name), block.rng("chart", name, "bootstrap")
         labels, seen = {"process": name, "block": block.first}, np.zeros(SUBGROUP_SIZE + 1)
-        for trial in range(0, block.size, _HELD_OUT_EVERY if group == HELD_OUT else 1):
+        for trial in range(0, block.size, SOME if group == HELD_OUT else 1):
             values = model.draw(rng, BASELINE_SUBGROUPS * SUBGROUP_SIZE)
             seen += window_counts(values > model.threshold, SUBGROUP_SIZE)
             due = resampling if trial % _BOOTSTRAP_EVERY == 0 else None

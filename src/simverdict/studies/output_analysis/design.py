@@ -1,4 +1,7 @@
-"""The cases of the study. The held-out ones had no say in any rule or constant."""
+"""The cases of the study. The held-out ones had no say in any rule or constant.
+
+To save time, a case runs on one replication in ``every``.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,6 +17,8 @@ from simverdict.studies.output_analysis import models
 from simverdict.studies.single_run import models as m
 from simverdict.studies.single_run.processes import DEVELOPMENT, HELD_OUT
 
+ALL, SOME = 1, 5
+
 
 class Start(NamedTuple):
     """A run with a transient, and its steady mean."""
@@ -22,6 +27,7 @@ class Start(NamedTuple):
     group: str
     draw: m.Draw
     mean: float
+    every: int = SOME
 
 
 WARMUP_LEVEL = 0.9
@@ -30,10 +36,10 @@ WARMUP_LAYOUTS = ((1, 20_000), (10, 4_000))
 _BUSY, _BURSTY = theory.mm1_wait(0.9).mean, m.hyperexponential_queue(0.6, 6.0)
 _ERLANG = m.erlang_queue(0.7, 4.0)
 STARTS = (
-    Start("M/M/1, stationary", DEVELOPMENT, models.mm1_from(0.9, None), _BUSY),
-    Start("M/M/1, empty", DEVELOPMENT, models.mm1_from(0.9, 0.0), _BUSY),
-    Start("M/M/1, overfull", DEVELOPMENT, models.mm1_from(0.9, 100.0), _BUSY),
-    Start("AR(1), slowly fading", DEVELOPMENT, models.fading(m.ar1(0.9), 1.0, 0.1), 0.0),
+    Start("M/M/1, stationary", DEVELOPMENT, models.mm1_from(0.9, None), _BUSY, ALL),
+    Start("M/M/1, empty", DEVELOPMENT, models.mm1_from(0.9, 0.0), _BUSY, ALL),
+    Start("M/M/1, overfull", DEVELOPMENT, models.mm1_from(0.9, 100.0), _BUSY, ALL),
+    Start("AR(1), slowly fading", DEVELOPMENT, models.fading(m.ar1(0.9), 1.0, 0.1), 0.0, ALL),
     Start("AR(1), barely fading", DEVELOPMENT, models.fading(m.ar1(0.9), 1.0, 0.2), 0.0),
     Start("Moving average, stationary", HELD_OUT, m.moving_average(20), 0.0),
     Start("Erlang queue, ramp", HELD_OUT, models.ramp(_ERLANG.draw, 0.3), _ERLANG.mean),
@@ -49,15 +55,20 @@ class Results(NamedTuple):
     group: str
     draw: m.Draw
     mean: float
+    every: int = SOME
 
 
 REPLICATION_COUNTS = (5, 10, 30)
 RESULTS = (
-    Results("Normal", DEVELOPMENT, lambda rng, n: rng.normal(10, 1, n), 10.0),
-    Results("Exponential", DEVELOPMENT, lambda rng, n: rng.exponential(1, n), 1.0),
-    Results("Lognormal", DEVELOPMENT, lambda rng, n: rng.lognormal(0, 1, n), math.exp(0.5)),
+    Results("Normal", DEVELOPMENT, lambda rng, n: rng.normal(10, 1, n), 10.0, ALL),
+    Results("Exponential", DEVELOPMENT, lambda rng, n: rng.exponential(1, n), 1.0, ALL),
+    Results("Lognormal", DEVELOPMENT, lambda rng, n: rng.lognormal(0, 1, n), math.exp(0.5), ALL),
     Results(
-        "80% zeros", DEVELOPMENT, lambda rng, n: rng.exponential(5, n) * (rng.random(n) < 0.2), 1.0
+        "80% zeros",
+        DEVELOPMENT,
+        lambda rng, n: rng.exponential(5, n) * (rng.random(n) < 0.2),
+        1.0,
+        ALL,
     ),
     Results("Shares near 1", HELD_OUT, lambda rng, n: rng.beta(9, 1, n), 0.9),
     Results("Counts of mean 1", HELD_OUT, lambda rng, n: rng.poisson(1, n).astype(float), 1.0),
@@ -73,11 +84,12 @@ class Run(NamedTuple):
     quantile: Callable[[float], float]
     length: int
     runs: int = 1
+    every: int = SOME
 
 
-def _waits(load: float, group: str, length: int, count: int = 1) -> Run:
+def _waits(load: float, group: str, length: int, runs: int = 1, every: int = SOME) -> Run:
     draw, wait = models.mm1_from(load, None), theory.mm1_wait(load)
-    return Run(f"M/M/1, load {load}", group, draw, wait.quantile, length, count)
+    return Run(f"M/M/1, load {load}", group, draw, wait.quantile, length, runs, every)
 
 
 def _log_ar1(rng: m.Rng, n: int) -> FloatArray:
@@ -90,11 +102,11 @@ def _whole_numbers(rng: m.Rng, n: int) -> FloatArray:
 
 QUANTILES = (0.5, 0.9, 0.95, 0.99)
 RUNS = (
-    _waits(0.8, DEVELOPMENT, 20_000),
-    _waits(0.9, DEVELOPMENT, 100_000),
+    _waits(0.8, DEVELOPMENT, 20_000, every=ALL),
+    _waits(0.9, DEVELOPMENT, 100_000, every=ALL),
     _waits(0.9, DEVELOPMENT, 20_000),
     _waits(0.5, HELD_OUT, 10_000),
-    _waits(0.8, HELD_OUT, 2_000, count=10),
+    _waits(0.8, HELD_OUT, 2_000, runs=10),
     Run("AR(1), lognormal", HELD_OUT, _log_ar1, lambda q: math.exp(ndtri(q)), 10_000),
     Run("Whole numbers", HELD_OUT, _whole_numbers, lambda q: math.ceil(2 * ndtri(q)), 10_000),
 )
@@ -109,17 +121,18 @@ class Changes(NamedTuple):
     level: float
     share: float
     runs: int = 1
+    every: int = SOME
 
 
-def _number(load: float, changes: int, count: int = 1) -> Changes:
+def _number(load: float, changes: int, runs: int = 1, every: int = SOME) -> Changes:
     draw = partial(models.number_in_system, load=load, changes=changes)
-    return Changes(f"M/M/1, load {load}", draw, load / (1 - load), 3, load**3, count)
+    return Changes(f"M/M/1, load {load}", draw, load / (1 - load), 3, load**3, runs, every)
 
 
 LOGS = (
-    _number(0.3, 20_000),
-    _number(0.8, 20_000),
-    _number(0.8, 2_000, count=10),
+    _number(0.3, 20_000, every=ALL),
+    _number(0.8, 20_000, every=ALL),
+    _number(0.8, 2_000, runs=10),
     # The number in M/G/infinity is Poisson.
     Changes(
         "M/G/∞, coarse clock",

@@ -19,10 +19,9 @@ from simverdict.studies.engine.blocks import Block
 from simverdict.studies.engine.files import Tables
 from simverdict.studies.engine.rates import Row
 from simverdict.studies.output_analysis import charts, design, models
-from simverdict.studies.single_run.processes import HELD_OUT
 
-# To save time, held-out cases run on every second replication, and rivals on every fifth.
-_HELD_OUT_EVERY, _RIVALS_EVERY = 2, 5
+# The rivals run on one replication in so many.
+_RIVALS_EVERY = 10
 _RULES: tuple[Warmup, ...] = (0, "mser5", "auto")
 
 
@@ -41,10 +40,6 @@ def simulate(block: Block) -> Tables:
     }
 
 
-def _trials(block: Block, group: str) -> range:
-    return range(0, block.size, _HELD_OUT_EVERY if group == HELD_OUT else 1)
-
-
 def _outcome(found: Interval | ReplicationInterval, truth: float) -> Row:
     return {
         "covered": found.low <= truth <= found.high,
@@ -57,7 +52,7 @@ def _outcome(found: Interval | ReplicationInterval, truth: float) -> Row:
 def _warmups(block: Block) -> Iterator[Row]:
     for start, (count, length) in product(design.STARTS, design.WARMUP_LAYOUTS):
         rng = block.rng("warm-up", start.name, count)
-        for trial in _trials(block, start.group):
+        for trial in range(0, block.size, start.every):
             runs = [start.draw(rng, length) for _ in range(count)]
             for rule in _RULES if trial % _RIVALS_EVERY == 0 else _RULES[-1:]:
                 options: dict[str, Any] = {"warmup": rule, "confidence_level": design.WARMUP_LEVEL}
@@ -74,7 +69,7 @@ def _warmups(block: Block) -> Iterator[Row]:
 def _replications(block: Block) -> Iterator[Row]:
     for results, count in product(design.RESULTS, design.REPLICATION_COUNTS):
         rng = block.rng("replications", results.name, count)
-        for _ in _trials(block, results.group):
+        for _ in range(0, block.size, results.every):
             each = results.draw(rng, count)
             for method in ("t", "auto"):
                 labels = {"group": results.group, "results": results.name, "runs": count}
@@ -86,7 +81,7 @@ def _quantiles(block: Block) -> Iterator[Row]:
     for run in design.RUNS:
         rng = block.rng("quantiles", run.name, run.length)
         labels = {"group": run.group, "process": run.name, "runs": run.runs, "n": run.length}
-        for _ in _trials(block, run.group):
+        for _ in range(0, block.size, run.every):
             series = [run.draw(rng, run.length) for _ in range(run.runs)]
             for quantile in design.QUANTILES:
                 found = (
@@ -100,7 +95,7 @@ def _quantiles(block: Block) -> Iterator[Row]:
 def _time_averages(block: Block) -> Iterator[Row]:
     for log in design.LOGS:
         rng = block.rng("time averages", log.name, log.runs)
-        for _ in range(block.size):
+        for _ in range(0, block.size, log.every):
             states, times = zip(*(log.draw(rng) for _ in range(log.runs)), strict=True)
             mean: Interval | ReplicationInterval
             share: Interval | ReplicationInterval
@@ -122,17 +117,19 @@ def _differences(block: Block) -> Iterator[Row]:
     rng, loads = block.rng("differences"), design.SCENARIO_LOADS
     shape = (2, design.SCENARIO_REPLICATIONS, design.SCENARIO_JOBS + 1)
     truths = {load: theory.mm1_wait(load).mean - theory.mm1_wait(loads[0]).mean for load in loads}
-    for _ in range(block.size):
+    for trial in range(block.size):
+        methods = ("t", "auto") if trial % design.SOME == 0 else ("auto",)
         shared = rng.standard_exponential(shape)
         common = {load: models.mean_waits(load, shared) for load in loads}
         cases = {
             ("common", True): common,
-            ("common", False): common,
             ("separate", False): {
                 load: models.mean_waits(load, rng.standard_exponential(shape)) for load in loads
             },
         }
-        for ((streams, paired), scenarios), method in product(cases.items(), ("t", "auto")):
+        if trial % design.SOME == 0:
+            cases["common", False] = common
+        for ((streams, paired), scenarios), method in product(cases.items(), methods):
             found = compare(scenarios, paired=paired, method=method)
             gaps = found.differences
             yield {

@@ -1,12 +1,10 @@
-"""The automatic warm-up, the band around the exceedance curve, and where ``auto`` fails."""
+"""The band around the exceedance curve, and where ``auto`` fails."""
 
 import numpy as np
 import pandas as pd
 
 from simverdict.intervals.curve import BANDS, exceedance_curve
 from simverdict.intervals.exceedance import exceedance
-from simverdict.intervals.mean import mean_interval
-from simverdict.intervals.data.cuts import Warmup
 from simverdict.queues import theory
 from simverdict.queues.simulate import waiting_times
 from simverdict.studies.engine.blocks import Block
@@ -15,26 +13,8 @@ from simverdict.studies.single_run.processes import BEYOND_REACH
 
 _LOAD, _JOBS = 0.8, 10_000
 _WAIT = theory.mm1_wait(_LOAD)
-_BACKLOGS = (0, 200)
-_WARMUPS: tuple[Warmup, ...] = (0, "auto")
 _TAILS = np.array([0.7, 0.5, 0.3, 0.2, 0.1, 0.05])
 _EVERY = 2
-
-
-def warmups(block: Block) -> pd.DataFrame:
-    """The mean wait in M/M/1, started empty or with a backlog of work."""
-    rng, rows = block.rng("warm-up"), []
-    for _ in range(block.size):
-        gaps, services = rng.exponential(1, _JOBS), rng.exponential(_LOAD, _JOBS)
-        for backlog in _BACKLOGS:
-            waits = waiting_times(gaps, np.append(services[0] + backlog, services[1:]))
-            for warmup in _WARMUPS:
-                found = mean_interval(waits, confidence_level=LEVEL, warmup=warmup)
-                covered, error = found.low <= _WAIT.mean <= found.high, found.estimate - _WAIT.mean
-                outcome = (covered, error, found.high - found.low, bool(found.warnings))
-                rows.append((backlog, str(warmup), found.warmup, *outcome))
-    columns = ["backlog", "warmup", "cut", "covered", "error", "width", "warned"]
-    return pd.DataFrame(rows, columns=columns)
 
 
 def failures(block: Block) -> pd.DataFrame:

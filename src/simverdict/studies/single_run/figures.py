@@ -30,12 +30,12 @@ def mean(tables: Tables) -> Figure:
 def warnings(tables: Tables) -> Figure:
     """How often a run is warned, and how often it misses unwarned."""
     cells = select(tables["single_run_coverage"], target="exceedance")
-    figure, (warned, silent) = _rows_of_processes(cells)
+    figure, (warned, silent) = _rows_of_cells(cells)
     for series, method in enumerate(("auto", "binary_bootstrap")):
         rows = select(cells, method=method)
         for ax, column in ((warned, "warned"), (silent, "silent_miss")):
             error = binomial_error(rows[column], rows["replications"])
-            _draw(ax, rows[column], error, series, method)
+            draw_rows(ax, rows[column], error, series, method)
     silent.axvline(1 - LEVEL, color=GREY, linewidth=1, linestyle="--", label="Nominal error rate")
     warned.set_xlabel("Share of runs with a warning")
     silent.set_xlabel("Share that miss with no warning")
@@ -44,11 +44,11 @@ def warnings(tables: Tables) -> Figure:
 
 
 def _comparison(cells: pd.DataFrame) -> Figure:
-    figure, (coverage, width) = _rows_of_processes(cells)
+    figure, (coverage, width) = _rows_of_cells(cells)
     for series, (method, rows) in enumerate(cells.groupby("method", sort=False)):
-        _draw(coverage, rows["coverage"], rows["std_error"], series, method)
+        draw_rows(coverage, rows["coverage"], rows["std_error"], series, method)
         ratio = rows["median_width"] / rows["ideal_width"]
-        _draw(width, ratio, rows["width_error"] / rows["ideal_width"], series, method)
+        draw_rows(width, ratio, rows["width_error"] / rows["ideal_width"], series, method)
     coverage.axvline(LEVEL, color=GREY, linewidth=1, linestyle="--", label="Nominal level")
     coverage.set(xlabel="Coverage", xlim=(0, 1.02))
     width.axvline(1, color=GREY, linewidth=1, linestyle="--")
@@ -59,15 +59,18 @@ def _comparison(cells: pd.DataFrame) -> Figure:
     return figure
 
 
-def _rows_of_processes(cells: pd.DataFrame) -> tuple[Figure, Any]:
-    rows = select(cells, method="auto").reset_index()
-    figure, axes = panels(1, 2, height=0.25 * len(rows), sharey=True)
-    names = rows["process"].where(
-        rows["group"] != KIM, rows["process"] + rows["n"].map(", {:,}".format)
-    )
-    axes[0, 0].set_yticks(rows.index, names)
-    axes[0, 0].set_ylim(len(rows) - 0.4, -0.6)
-    for group, members in rows.groupby("group", sort=False):
+def _rows_of_cells(cells: pd.DataFrame) -> tuple[Figure, Any]:
+    rows = select(cells, method="auto")
+    lengths = rows["n"].map(", {:,}".format).where(rows["group"] == KIM, "")
+    return rows_of_processes(rows["process"] + lengths, rows["group"])
+
+
+def rows_of_processes(names: pd.Series, groups: pd.Series, inches: float = 0.25) -> tuple[Figure, Any]:
+    """Two panels with a row of ``inches`` for each name, ruled off by group."""
+    figure, axes = panels(1, 2, height=inches * len(names), sharey=True)
+    axes[0, 0].set_yticks(range(len(names)), names)
+    axes[0, 0].set_ylim(len(names) - 0.4, -0.6)
+    for group, members in names.reset_index().groupby(groups.to_numpy(), sort=False):
         for ax in axes[0]:
             ax.axhline(members.index[0] - 0.5, color=INK, linewidth=0.6)
         place, beside = np.mean(members.index), axes[0, 1].get_yaxis_transform()
@@ -77,7 +80,8 @@ def _rows_of_processes(cells: pd.DataFrame) -> tuple[Figure, Any]:
     return figure, axes[0]
 
 
-def _draw(ax: Axes, values: pd.Series, error: pd.Series, series: int, method: str) -> None:
+def draw_rows(ax: Axes, values: pd.Series, error: pd.Series, series: int, method: str) -> None:
+    """One method's value in each row, with bars of two standard errors."""
     style: dict[str, Any] = series_style(series) | {"linestyle": "none", "elinewidth": 0.6}
     style |= {"markersize": 6.5, "zorder": 4} if method == "auto" else {"markersize": 3.8}
     places = np.arange(len(values)) + (0, -0.28, 0.28, -0.14, 0.14)[series]

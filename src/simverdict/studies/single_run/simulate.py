@@ -52,7 +52,6 @@ def simulate(block: Block) -> Tables:
     intervals = pd.DataFrame(rows, columns=["process", "n", "target", "method", *_MEASURES])
     return {
         "intervals": intervals.astype(types),
-        "warmups": extras.warmups(block),
         "failures": extras.failures(block),
         "curves": extras.curves(block),
     }
@@ -76,11 +75,12 @@ def _process_rows(block: Block, process: Process) -> Iterator[tuple[object, ...]
 def _every(process: Process, target: str, method: str) -> int:
     """To save time, some methods run on one replication in so many."""
     if method == "stationary_bootstrap":
-        return 10
+        return 25
     if target == "mean" and method != "auto":
-        return 2 if process.group == KIM else 10
-    in_full = process.group == KIM or (target == "exceedance" and method == "auto")
-    return 1 if in_full else 2
+        return 5 if process.group == KIM else 10
+    if process.group == KIM:
+        return 1 if method in ("auto", "binary_bootstrap") else 2
+    return 1 if (target, method) == ("exceedance", "auto") else 5
 
 
 def _rows(

@@ -21,21 +21,10 @@ def summarise(outcomes: Tables) -> Tables:
         runs = _about_runs(cell[cell["method"] == "auto"])
         for method, found in cell.groupby("method", observed=True):
             rows.append(labels | {"method": method} | _about_intervals(found) | runs)
-    warmups = outcomes["warmups"].groupby(["backlog", "warmup"])
     failures = outcomes["failures"].groupby("process", sort=False)
     return {
         "single_run_failures": failures.mean().assign(replications=failures.size()).reset_index(),
         "single_run_coverage": pd.DataFrame(rows),
-        "single_run_warmup": warmups.agg(
-            replications=("covered", "size"),
-            median_cut=("cut", "median"),
-            bias=("error", "mean"),
-            bias_error=("error", "sem"),
-            coverage=("covered", "mean"),
-            std_error=("covered", "sem"),
-            median_width=("width", "median"),
-            warned=("warned", "mean"),
-        ).reset_index(),
         "single_run_curve": pool_rates(outcomes["curves"], "covered", rate="coverage"),
     }
 
