@@ -14,25 +14,51 @@ import pandas as pd
 import simverdict as sv
 from benchmarks.speed import mm1_trace
 from benchmarks.timing import Measurement, race
+from simverdict._types import FloatArray
 from simverdict.queues import waiting_times
+from simverdict.studies.output_analysis.models import number_in_system
 
 _COMMAND = "from simverdict.cli import main; main()"
 
 
 def long_runs() -> Iterator[Measurement]:
-    """A queue has few runs above its threshold; independent values have millions."""
+    """A queue has few stretches above its threshold; independent values have millions."""
     gaps, services = mm1_trace(10_000_000)
     series = {"queue": (waiting_times(gaps, services), 20), "independent": (gaps, 0.7)}
     for name, (values, threshold) in series.items():
         functions = {
             "exceedance": partial(sv.exceedance, threshold=threshold),
             "mean_interval": sv.mean_interval,
+            "quantile_interval": partial(sv.quantile_interval, quantile=0.95),
         }
         for function_name, function in functions.items():
-            work = f"{function_name}, 10 million values, {name}"
-            long, short = partial(function, values), partial(function, values[:1_000_000])
-            yield race(work, "1 million values", long, short, None, at_most=13)
-            yield _memory(work, "The input's memory", _peak(long), values.nbytes, at_most=3)
+            yield from _growth(f"{function_name}, 10 million values, {name}", function, values)
+
+
+def long_logs() -> Iterator[Measurement]:
+    """The number in a queue after each change. A coarse clock puts many changes at one time."""
+    numbers, times = number_in_system(np.random.default_rng(1), 0.8, 10_000_000)
+    cases = {
+        "time average": (sv.mean_interval, times),
+        "time average, equal times": (sv.mean_interval, times.round()),
+        "quantile over time": (partial(sv.quantile_interval, quantile=0.95), times),
+    }
+    for name, (function, clock) in cases.items():
+        yield from _growth(f"{name}, 10 million changes", function, numbers, times=clock)
+
+
+def _growth(
+    work: str, function: Callable[..., object], values: FloatArray, **columns: FloatArray
+) -> Iterator[Measurement]:
+    """Time beside that for a tenth of the rows, and memory beside the input's."""
+    tenth = {name: column[:1_000_000] for name, column in columns.items()}
+    long, short = (
+        partial(function, values, **columns),
+        partial(function, values[:1_000_000], **tenth),
+    )
+    yield race(work, "1 million values", long, short, None, at_most=13)
+    size = sum(column.nbytes for column in (values, *columns.values()))
+    yield _memory(work, "The input's memory", _peak(long), size, at_most=3)
 
 
 def many_resamples() -> Iterator[Measurement]:

@@ -142,7 +142,7 @@ def test_warmup_is_cut_and_reported():
     series[:1000] += 5
     assert 1000 <= sv.mean_interval(series, warmup="mser5").warmup < 1500
     result = sv.mean_interval(series, warmup="auto")
-    assert result.warmup == 3000
+    assert result.warmup == 2000
     assert result.n_values == 10_000 - result.warmup
     assert result == sv.mean_interval(series, warmup=result.warmup)
     assert f"warm-up of {result.warmup:,}" in str(result)

@@ -77,11 +77,16 @@ def test_yes_or_no_results_get_the_exact_binomial_interval():
     for result in (
         sv.replication_interval(flags),
         sv.replication_interval(flags.tolist()),
-        sv.replication_interval(1.0 * flags),
         sv.replication_interval(7 * flags, threshold=5),
     ):
         assert limits(result) == pytest.approx(expected)
     assert sv.replication_interval([False] * 20).high > 0.1
+    many = sv.replication_interval(1.0 * np.tile(flags, 2))
+    assert limits(many) == pytest.approx(tuple(stats.binomtest(6, 40).proportion_ci()))
+
+
+def test_a_few_counts_that_happen_to_be_zero_or_one_may_have_a_higher_mean():
+    assert sv.replication_interval([1, 0, 1, 1, 0]).high > 1
 
 
 def test_a_quantile_of_single_results_has_the_exact_distribution_free_limits(rng):

@@ -13,10 +13,10 @@ POSITION = np.arange(4000)
 
 
 @pytest.mark.parametrize(
-    ("transient", "cut"), [(0, 800), (200, 800), (500, 1500), (900, 2000), (1100, 2000)]
+    ("transient", "cut"), [(0, 800), (400, 800), (500, 1100), (900, 2000), (1100, 2000)]
 )
 @pytest.mark.parametrize("sign", [1, -1])
-def test_auto_cuts_thrice_the_transient_from_a_fifth_to_a_half(codes, transient, cut, sign):
+def test_auto_cuts_thrice_the_transient_less_a_tenth_from_a_fifth_to_a_half(codes, transient, cut, sign):
     values = POSITION % 2 + sign * 5.0 * (transient > POSITION)
     for result in (
         sv.mean_interval(values, warmup="auto"),

@@ -27,6 +27,8 @@ METHODS = ("auto", "t")
 _FEW = 5
 # Beyond this many replications, Student's quantile hardly changes with their number.
 _MANY = 1000
+# Fewer numbers than this may all be 0 or 1 by chance, as small counts often are.
+_SURELY_BINARY = 30
 
 
 @dataclass(frozen=True)
@@ -112,12 +114,13 @@ class Outcomes:
 
 
 def outcomes_of(replications: Replications, question: Question) -> Outcomes:
-    """Each replication's mean or share. Values that are all 0 or 1 give a share too."""
+    """Each replication's mean or share. Many values that are all 0 or 1 give a share too."""
     each, samples = replications.results(question), replications.samples
     if question.threshold is not None or all(s.values.dtype == np.bool_ for s in samples):
         return Outcomes(each, 0.0, 1.0)
     ends = [end for sample in samples for end in extremes(sample.values)]
-    if (min(ends), max(ends)) == (0, 1) and all(_is_binary(s.values) for s in samples):
+    spans_one = (min(ends), max(ends)) == (0, 1) and sum(map(len, samples)) >= _SURELY_BINARY
+    if spans_one and all(_is_binary(sample.values) for sample in samples):
         return Outcomes(each, 0.0, 1.0)
     return Outcomes(each, 0.0 if min(ends) >= 0 else -math.inf)
 

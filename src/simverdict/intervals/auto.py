@@ -1,4 +1,10 @@
-"""The default intervals."""
+"""The default intervals.
+
+References
+----------
+Johnson (1978) and Hall (1992) for the effect of skew on a studentized mean; Clopper and Pearson
+(1934) for few cycles. Their use with cycles is ours.
+"""
 
 from scipy.special import expit, logit, ndtri, stdtrit
 

@@ -22,7 +22,7 @@ from simverdict._types import BoolArray, FloatArray, Seed
 from simverdict.intervals.chart_limits import auto_count_limits, bootstrap_count_limits
 from simverdict.intervals.data.cuts import Warmup, cut_run
 from simverdict.intervals.data.logs import Log, ReadSeries, one_log
-from simverdict.intervals.diagnostics import dependent_stretches, runs_depend
+from simverdict.intervals.diagnostics import dependent_stretches, stretches_depend
 from simverdict.intervals.methods import unused_resamples
 from simverdict.intervals.precision.cycles import has_few_cycles, measure_precision
 from simverdict.intervals.precision.drift import drifts
@@ -159,7 +159,7 @@ def p_chart(
     precision = measure_precision(signal)
     if resamples:
         least, most = bootstrap_count_limits(signal, size, rate, resamples, generator)
-        warnings += (dependent_stretches(),) * runs_depend(signal, precision)
+        warnings += (dependent_stretches(),) * stretches_depend(signal, precision)
     else:
         least, most = auto_count_limits(signal, precision, size, rate)
         warnings += (unused_resamples(method),) * (n_resamples is not None)

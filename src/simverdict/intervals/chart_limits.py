@@ -13,7 +13,7 @@ from scipy.special import gammaln, ndtr, stdtrit
 
 from simverdict._types import BoolArray, FloatArray, IntArray
 from simverdict.intervals.precision.cycles import Precision
-from simverdict.intervals.precision.pools import run_pools
+from simverdict.intervals.precision.pools import stretch_pools
 from simverdict.intervals.precision.signal import Signal
 
 # The kurtosis of rare clusters would leave so few degrees of freedom that no limit remained.
@@ -64,7 +64,7 @@ def bootstrap_count_limits(
     """The percentiles of subgroups cut from a long series of resampled stretches."""
     if signal.n_runs == 1:
         return CountLimits(round(size * signal.mean), round(size * signal.mean))
-    zeros, ones = run_pools(signal.above)
+    zeros, ones = stretch_pools(signal.above)
     lengths = zeros.listed(), ones.listed()
     per_subgroup = size / (zeros.mean + ones.mean)
     cycles = int(min(resamples * per_subgroup, max(_STRETCHES_AT_ONCE, 2 * per_subgroup))) + 2

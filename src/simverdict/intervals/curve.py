@@ -28,6 +28,7 @@ from simverdict.intervals.single_run import run_fields
 from simverdict.intervals.table import IntervalTable, tabulate
 
 BANDS = ("simultaneous", "pointwise")
+# Enough to draw a smooth curve. Each one more widens the simultaneous band.
 _DEFAULT_THRESHOLDS = 15
 _MAX_THRESHOLDS = 10_000
 

@@ -15,14 +15,21 @@ from simverdict.intervals.precision.cycles import Precision, has_few_cycles
 from simverdict.intervals.precision.ranks import LEAST_IN_TAIL, QuantileLimits
 from simverdict.intervals.precision.signal import Signal, deviations
 
+# These limits are ours. They were set so that, on the study's development processes, an interval
+# seldom misses without a warning and a long run is seldom warned.
 _LEAST_DF = 3
 # The least effective number of rare values for a proportion, and of all values for a mean.
 # The classical methods allow for neither skew nor few degrees of freedom, and need thrice this.
 _LEAST_EVENTS, _LEAST_VALUES, _CLASSICAL_FACTOR = 5, 50, 3
+# The skewness of a mean beyond which it needs twice the values.
 _SKEWED = 0.15
+# A 90% interval that is this much too narrow covers under three times in four.
 _NARROW = 2 / 3
-_RUNS_EXAMINED = 4000
+# Enough to show a correlation of 0.08, at a cost that does not grow with the run.
+_STRETCHES_EXAMINED = 4000
+# In standard errors. Four such tests raise a false alarm once in 500 runs.
 _CORRELATION_LIMIT = 3.5
+_SURE_OF_DEPENDENCE = 0.95
 
 DRIFT = Caution(
     (
@@ -58,11 +65,12 @@ def diagnose(
     needed = _needed_length(signal, precision, reach, target, short)
     too_wide = wanted is not None and half_width > wanted
     if too_wide:
+        # What skew and few degrees of freedom add to a width fades fast, so it counts only so far.
         needed = max(needed, _scaled_length(signal, min(half_width / target, 1.5)))
     warnings = [_too_short(signal, precision, target, needed)] if short else []
     if too_wide and not short:
         warnings.append(_too_wide(signal, target, half_width, needed))
-    if procedure.n_resamples and runs_depend(signal, precision):
+    if procedure.n_resamples and stretches_depend(signal, precision):
         warnings.append(dependent_stretches())
     elif procedure.method != "auto" and not short and half_width < _NARROW * reach:
         warnings.append(_too_narrow())
@@ -117,11 +125,11 @@ def is_too_short(signal: Signal, precision: Precision, method: str = "auto") -> 
     return size < _LEAST_VALUES or (skewed and precision.effective_size < 2 * _LEAST_VALUES)
 
 
-def runs_depend(signal: Signal, precision: Precision) -> bool:
+def stretches_depend(signal: Signal, precision: Precision) -> bool:
     """Whether the cycles' spectrum is not flat, or a stretch's length foretells the next two."""
-    if precision.dependence > 0.95:
+    if precision.dependence > _SURE_OF_DEPENDENCE:
         return True
-    logs = np.log(signal.run_lengths(_RUNS_EXAMINED)[1:-1])
+    logs = np.log(signal.run_lengths(_STRETCHES_EXAMINED)[1:-1])
     cycles = len(logs) // 2 - 1
     if cycles < 10:
         return False

@@ -15,9 +15,11 @@ from simverdict._spelling import named
 # Values keep their own type, since a copy in float64 can take eight times the memory.
 Values: TypeAlias = NDArray[Any]
 
+# Two batches of MSER-5, and about the least in which two cycles are likely.
 MIN_VALUES = 10
 # Sums of up to a billion such values stay finite.
 _LARGEST = 1e290
+# So many values fit in a processor's cache.
 _CACHED = 1 << 16
 
 

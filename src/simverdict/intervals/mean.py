@@ -54,7 +54,7 @@ def mean_interval(
 
     References
     ----------
-    Crane and Iglehart (1975) for cycles; Conway (1963) and Fishman (1978) for batch means; Meketon
+    Crane and Iglehart (1975) for cycles; Fishman (1978) for batch means; Meketon
     and Schmeiser (1984) for overlapping ones; Vats and Flegal (2022) for lugsail ones; Kim,
     Willemain, Haddock and Runger (1993) for the threshold bootstrap. ``"auto"`` is ours.
 

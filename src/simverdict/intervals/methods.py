@@ -32,6 +32,7 @@ MEAN_METHODS = ("auto", *_BATCH_METHODS, "threshold_bootstrap")
 _TIME_AVERAGE_METHODS = ("auto", "batch_means")
 
 _KIMS_RESAMPLES = 500
+# Only a guard against a mistyped number.
 _MAX_BATCHES = 100_000
 
 

@@ -139,7 +139,8 @@ def replication_interval(
         own percentile, pass those percentiles as the results.
     method
         ``"auto"`` lengthens Student's interval on the side to which the results are skewed, and
-        gives Clopper and Pearson's if each is a yes or a no. ``"t"`` is Student's own.
+        gives Clopper and Pearson's for booleans, or for 30 or more zeros and ones. ``"t"`` is
+        Student's own.
     confidence_level, warmup, warmup_time, end_time
         As in :func:`exceedance`. The warm-up is found in the average replication, and cut from
         each.

@@ -15,7 +15,7 @@ from statsmodels.stats.stattools import durbin_watson
 import simverdict as sv
 from simverdict.intervals.classical import bootstrap
 from simverdict.intervals.methods import EXCEEDANCE_METHODS, MEAN_METHODS
-from simverdict.intervals.precision.pools import run_pools
+from simverdict.intervals.precision.pools import stretch_pools
 from simverdict.intervals.precision.signal import deviations, exceedances
 from simverdict.intervals.precision.warmup import mser5
 from simverdict.stats.serial import lag_one
@@ -57,14 +57,14 @@ def test_runs_match_groupby(lengths, step, first):
     grouped = [sum(lengths[i : i + step]) for i in range(0, len(lengths), step)]
     assert signal.runs(step).lengths.tolist() == grouped
     assert signal.run_lengths(7).tolist() == lengths[:7]
-    for kind, pool in enumerate(run_pools(flags)):
+    for kind, pool in enumerate(stretch_pools(flags)):
         expected = sorted(n for k, n in runs_of(flags) if k == kind)
         assert np.repeat(pool.lengths, pool.counts).tolist() == expected
 
 
 @pytest.mark.parametrize("size", [1023, 1024, 1025, 2048, 2049])
 def test_last_run_is_counted_at_block_boundaries(size):
-    zeros, ones = run_pools(np.arange(size) % 2 == 1)
+    zeros, ones = stretch_pools(np.arange(size) % 2 == 1)
     assert (zeros.counts.sum(), ones.counts.sum()) == ((size + 1) // 2, size // 2)
 
 
@@ -74,7 +74,7 @@ def test_last_run_is_counted_at_block_boundaries(size):
 )
 def test_binary_bootstrap_has_the_exact_distribution(pattern, repeats, bulk):
     flags, draws = np.array([c == "1" for c in pattern * repeats]), 200_000
-    assert bool(bootstrap._bulk_cycles(*run_pools(flags), len(flags), draws)) == bulk
+    assert bool(bootstrap._bulk_cycles(*stretch_pools(flags), len(flags), draws)) == bulk
     shares = resampled(
         bootstrap.binary_resamples, exceedances(flags, 0.5), draws, np.random.default_rng(1)
     )
@@ -87,7 +87,7 @@ def test_binary_bootstrap_has_the_exact_distribution(pattern, repeats, bulk):
 
 def test_bulk_draws_agree_with_single_draws(monkeypatch):
     signal = exceedances(np.random.default_rng(1).random(50_000), 0.8)
-    assert bootstrap._bulk_cycles(*run_pools(signal.above), len(signal), 5000)
+    assert bootstrap._bulk_cycles(*stretch_pools(signal.above), len(signal), 5000)
     bulk = resampled(bootstrap.binary_resamples, signal, 5000, np.random.default_rng(2))
     monkeypatch.setattr(bootstrap, "_bulk_cycles", lambda *_: 0)
     single = resampled(bootstrap.binary_resamples, signal, 5000, np.random.default_rng(3))

@@ -1,7 +1,7 @@
 """The compiled loops of the bootstraps.
 
 A call to NumPy's generator costs several times the rest of a draw. So it gives each resample a
-seed only, and SplitMix64 gives 64 bits a cycle from there: 32 for each of its two runs.
+seed only, and SplitMix64 gives 64 bits a cycle from there: 32 for each of its two stretches.
 """
 
 import numpy as np
@@ -29,8 +29,10 @@ def pick_two(state: np.uint64, first: int, second: int) -> tuple[np.uint64, np.u
 
 
 @kernel
-def fill_with_runs(first: IntArray, second: IntArray, room: IntArray, seeds: IntArray) -> IntArray:
-    """Fill each ``room`` with runs from the two pools in turn; count the values from ``first``."""
+def fill_with_stretches(
+    first: IntArray, second: IntArray, room: IntArray, seeds: IntArray
+) -> IntArray:
+    """Fill each ``room`` with stretches from each pool in turn; count the values from ``first``."""
     taken = np.empty(len(room), dtype=np.int64)
     ones, others = np.empty(_BLOCK, dtype=np.uint32), np.empty(_BLOCK, dtype=np.uint32)
     for resample, left in enumerate(room):
@@ -46,7 +48,7 @@ def fill_with_runs(first: IntArray, second: IntArray, room: IntArray, seeds: Int
                 left -= length + gap
                 if left <= 0:
                     break
-        # Take back whatever the last run from ``first`` had beyond the end.
+        # Take back whatever the last stretch from ``first`` had beyond the end.
         taken[resample] = total + min(left + gap, 0)
     return taken
 

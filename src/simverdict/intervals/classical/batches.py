@@ -1,4 +1,10 @@
-"""Batch means: plain, overlapping and lugsail."""
+"""Batch means: plain, overlapping and lugsail.
+
+References
+----------
+Fishman (1978) for batch means sized by the test of von Neumann (1941); Meketon and Schmeiser (1984)
+for overlapping batches; Vats and Flegal (2022) for the lugsail estimate.
+"""
 
 import math
 from collections.abc import Callable
@@ -10,6 +16,7 @@ from simverdict.intervals.precision import _kernels
 from simverdict.intervals.precision.signal import Pieces, Signal
 from simverdict.stats.serial import lag_one, lag_one_error
 
+# Ours, as Kim gives no rule: more batches gain nothing, and fewer leave the test no power.
 MOST_BATCHES = 1024
 FEWEST_BATCHES = 8
 _VON_NEUMANN_LIMIT = float(ndtri(0.9))

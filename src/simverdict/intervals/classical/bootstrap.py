@@ -1,4 +1,10 @@
-"""Bootstraps that resample runs: Kim's for proportions, and its extension to means."""
+"""Bootstraps that resample stretches: one for proportions, and one for means.
+
+References
+----------
+Kim (n.d.) for the binary bootstrap; Kim, Willemain, Haddock and Runger (1993) for the threshold
+bootstrap. Drawing many stretches at once is ours.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -8,11 +14,11 @@ import numpy as np
 from scipy import fft
 
 from simverdict._types import FloatArray, IntArray
-from simverdict.intervals.classical._resampling_kernels import fill_with_runs, resample_totals
-from simverdict.intervals.precision.pools import Pool, run_pools
+from simverdict.intervals.classical._resampling_kernels import fill_with_stretches, resample_totals
+from simverdict.intervals.precision.pools import Pool, stretch_pools
 from simverdict.intervals.precision.signal import Signal
 
-# With more runs than this, the threshold bootstrap draws several successive runs at a time.
+# With more stretches than this, the threshold bootstrap draws several successive ones at a time.
 MAX_PIECES = 2048
 # One point of a convolution costs about as much as this many cycles drawn singly.
 _POINT_COST = 30
@@ -22,26 +28,26 @@ Chunks: TypeAlias = Iterable[FloatArray]
 
 
 def binary_resamples(signal: Signal, resamples: int, rng: np.random.Generator) -> Chunks:
-    """The share of ones in series rebuilt from runs of zeros and of ones in turn.
+    """The share of ones in series rebuilt from stretches of zeros and of ones in turn.
 
-    A resample starts with the same kind of run as the series, and its last run is truncated.
-    Until the end is near only the total length of each kind matters. So where runs are many, that
-    bulk is drawn at once from the distribution of a total, and only the rest run by run.
+    A resample starts with the same kind of stretch as the series, and its last is truncated. Until
+    the end is near only the total length of each kind matters. So where stretches are many, that
+    bulk is drawn at once from the distribution of a total, and only the rest one by one.
     """
-    zeros, ones = run_pools(signal.above)
+    zeros, ones = stretch_pools(signal.above)
     first, second = (ones, zeros) if signal.above[0] else (zeros, ones)
     cycles = _bulk_cycles(first, second, len(signal), resamples)
     first_total, second_total = _total_length(first, cycles), _total_length(second, cycles)
     listed = first.listed(), second.listed()
     for bits in _random_bits(resamples, 3, rng):
         taken = first_total(bits[0])
-        taken += fill_with_runs(*listed, len(signal) - taken - second_total(bits[1]), bits[2])
+        taken += fill_with_stretches(*listed, len(signal) - taken - second_total(bits[1]), bits[2])
         yield (taken if signal.above[0] else len(signal) - taken) / len(signal)
 
 
 def threshold_resamples(signal: Signal, resamples: int, rng: np.random.Generator) -> Chunks:
-    """The means of series rebuilt from runs above and below the mean in turn."""
-    # An odd number of runs to a piece keeps high and low pieces alternating.
+    """The means of series rebuilt from stretches above and below the mean in turn."""
+    # An odd number of stretches to a piece keeps high and low pieces alternating.
     lengths, sums = signal.runs(math.ceil(signal.n_runs / MAX_PIECES) | 1)
     for bits in _random_bits(resamples, 1, rng):
         yield signal.mean + signal.scale * (resample_totals(lengths, sums, bits[0]) / len(signal))
@@ -78,19 +84,19 @@ def _bulk_cycles(first: Pool, second: Pool, size: int, resamples: int) -> int:
     return cycles if fits_memory and cycles * resamples > _POINT_COST * 2 * leeway else 0
 
 
-def _total_length(pool: Pool, runs: int) -> Callable[[IntArray], IntArray]:
-    """A function from random words to total lengths of ``runs`` runs drawn from ``pool``.
+def _total_length(pool: Pool, stretches: int) -> Callable[[IntArray], IntArray]:
+    """A function from random words to total lengths of so many ``stretches`` drawn from ``pool``.
 
     Its distribution is a convolution power, taken modulo a window that holds all likely totals.
     """
-    if not runs:
+    if not stretches:
         return lambda bits: np.zeros(len(bits), dtype=np.int64)
-    window = fft.next_fast_len(2 * math.ceil(pool.leeway(runs)) + 2, real=True)
+    window = fft.next_fast_len(2 * math.ceil(pool.leeway(stretches)) + 2, real=True)
     transform = fft.rfft(np.bincount(pool.lengths % window, pool.shares, minlength=window))
     # Nearly every term vanishes in the power, and complex powers are slow.
-    alive = transform.real**2 + transform.imag**2 > math.exp(-80 / runs)
+    alive = transform.real**2 + transform.imag**2 > math.exp(-80 / stretches)
     power = np.zeros_like(transform)
-    power[alive] = transform[alive] ** runs
-    least = round(runs * pool.mean) - window // 2
+    power[alive] = transform[alive] ** stretches
+    least = round(stretches * pool.mean) - window // 2
     cumulative = np.roll(fft.irfft(power, window), -least).clip(0).cumsum()
     return lambda bits: least + np.searchsorted(cumulative, bits / 2.0**64 * cumulative[-1])

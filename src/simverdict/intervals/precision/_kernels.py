@@ -9,14 +9,15 @@ from simverdict._jit import kernel
 from simverdict._types import BoolArray, FloatArray, IntArray
 from simverdict.intervals.inputs import Values
 
+# Values handled at a time, for speed alone.
 _BLOCK = 64
 _ENDS = 1024
 
 
 @kernel
-def run_edges(above: BoolArray, runs: int, step: int) -> IntArray:
-    """Where every ``step``-th of the first ``runs`` runs starts, and where that stretch ends."""
-    edges = np.zeros((runs - 1) // step + 2, dtype=np.int64)
+def stretch_edges(above: BoolArray, stretches: int, step: int) -> IntArray:
+    """Where every ``step``-th of the first ``stretches`` starts, and where the last ends."""
+    edges = np.zeros((stretches - 1) // step + 2, dtype=np.int64)
     found, pending = 1, step
     for start in range(0, len(above) - 1, _BLOCK):
         after = above[start + 1 : start + 1 + _BLOCK]
@@ -41,13 +42,13 @@ def run_edges(above: BoolArray, runs: int, step: int) -> IntArray:
 
 
 @kernel
-def run_length_counts(above: BoolArray, cap: int) -> tuple[IntArray, IntArray]:
-    """Runs of zeros (row 0) and ones (row 1): counts by length below ``cap``, then longer runs.
+def stretch_length_counts(above: BoolArray, cap: int) -> tuple[IntArray, IntArray]:
+    """Stretches of zeros (row 0) and ones (row 1): counts by length below ``cap``, then the rest.
 
     The second array lists the lengths from ``cap`` up, padded with zeros.
     """
     counts = np.zeros((2, cap), dtype=np.int64)
-    long_runs = np.zeros((2, len(above) // cap + 1), dtype=np.int64)
+    long_ones = np.zeros((2, len(above) // cap + 1), dtype=np.int64)
     ends = np.empty(_ENDS + 1, dtype=np.int64)
     start = listed = 0
     kind = int(above[0])
@@ -66,10 +67,10 @@ def run_length_counts(above: BoolArray, cap: int) -> tuple[IntArray, IntArray]:
             if end - start < cap:
                 counts[kind, end - start] += 1
             else:
-                long_runs[kind, listed] = end - start
+                long_ones[kind, listed] = end - start
                 listed += 1
             start, kind = end, 1 - kind
-    return counts, long_runs
+    return counts, long_ones
 
 
 @kernel

@@ -1,4 +1,10 @@
-"""How precise a signal's mean is, judged from its cycles: a stretch on each side of the line."""
+"""How precise a signal's mean is, judged from its cycles: a stretch on each side of the line.
+
+References
+----------
+Crane and Iglehart (1975) for the regenerative variance; Satterthwaite (1946) for its degrees of
+freedom. The treatment of few cycles and of periodic series is ours.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Whether the level of a run changes from its start to its end."""
+"""Whether the level of a run changes from its start to its end. The rules are ours."""
 
 import math
 
@@ -11,8 +11,11 @@ from simverdict.intervals.precision.cycles import has_few_cycles
 from simverdict.intervals.precision.sample import Sample
 from simverdict.intervals.precision.signal import Signal
 
+# Few enough to be nearly independent in any run that is long enough for an interval.
 _BATCHES = 16
 _TIME = np.arange(_BATCHES) - (_BATCHES - 1) / 2
+# Independent normal batches pass the first t in 0.3% of runs. The second is the best of 15 steps,
+# and must not be passed by a queue's one long excursion.
 _TREND_LIMIT, _STEP_LIMIT = 3.6, 8.0
 # A batch's median is that of at most so many evenly spaced values.
 _MEDIAN_SAMPLE = 256

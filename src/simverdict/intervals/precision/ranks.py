@@ -4,7 +4,7 @@ References
 ----------
 Woodruff (1952) reads a quantile's limits off the sample's distribution, at the limits of a share.
 Korn and Graubard (1998) shrink an effective sample size to pay for its few degrees of freedom.
-Joining the two through the binomial distribution, and the treatment of ties, are ours.
+Taking both from cycles, the scaling of the ranks and the treatment of ties are ours.
 """
 
 import math
@@ -20,6 +20,7 @@ from simverdict.intervals.precision.sample import Sample
 
 # The usual rule for trusting a binomial's normal shape. With fewer, a tail is too often unseen.
 LEAST_IN_TAIL = 10
+# For speed alone: the answer depends on neither.
 _SORTED_AT_ONCE, _PIVOT_SAMPLE = 4096, 255
 # Enough to place a rank among a billion values to a thousandth.
 _HALVINGS = 40

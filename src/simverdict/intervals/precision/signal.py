@@ -14,6 +14,7 @@ from simverdict.intervals.inputs import Values, extremes
 from simverdict.intervals.precision import _kernels
 from simverdict.intervals.precision.sample import Sample
 
+# The least share that one less it still shows.
 _INSTANT = 2.0**-52
 
 
@@ -66,11 +67,11 @@ class Signal:
 
     def runs(self, step: int = 1) -> Pieces:
         """Parts of ``step`` stretches each; the last may have fewer."""
-        return self.pieces(_kernels.run_edges(self.above, self.n_runs, step))
+        return self.pieces(_kernels.stretch_edges(self.above, self.n_runs, step))
 
     def run_lengths(self, most: int) -> IntArray:
         """The numbers of values in the first stretches, ``most`` at most."""
-        return np.diff(_kernels.run_edges(self.above, min(self.n_runs, most), 1))
+        return np.diff(_kernels.stretch_edges(self.above, min(self.n_runs, most), 1))
 
     def batches(self, count: int) -> Pieces:
         """``count`` parts whose sizes differ by one at most, so that no value is left out."""

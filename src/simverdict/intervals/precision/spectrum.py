@@ -3,6 +3,11 @@
 The cosine transform of the cycles has independent coefficients whose variances trace their
 spectrum, and the variance of the sum is the spectrum at frequency zero. It is extrapolated by
 averaging over simple shapes, each weighted by its prior and its Whittle likelihood.
+
+References
+----------
+Whittle (1953) for the likelihood; Hoeting, Madigan, Raftery and Volinsky (1999) for averaging over
+models. The shapes and their priors are ours, chosen on the study's development processes.
 """
 
 import math
@@ -19,12 +24,16 @@ from simverdict._types import FloatArray
 # Frequencies are pooled in bands of half an octave. Frequency j has j half-waves in the run.
 _EDGES = np.array([0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512])
 MAX_CYCLES = int(_EDGES[-1])
+# Eight frequencies: fewer could not tell one shape from another.
 _FEWEST_BANDS = 6
+# Dropping bands costs width, so only a clear misfit does it.
 _MISFIT_LEVEL = 0.001
 
+# Most cycles are nearly independent, and any doubt about that widens every interval.
 _FLAT_PRIOR = 0.9
 # Where no shape fitted all frequencies, simplicity has less claim on the rest.
 _FLAT_PRIOR_AFTER_MISFIT = 0.5
+# A step from one half-wave in the run up to half the highest frequency, and from a dip to a peak.
 _CORNERS = 2.0 ** np.arange(9)
 _HEIGHTS = 2.0 ** np.array([-4, -2, -1, *range(1, 11)])
 # A second, slower step: its (corner, height), and how much slower it must be.

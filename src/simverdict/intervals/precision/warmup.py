@@ -18,6 +18,8 @@ from simverdict.intervals.precision import _kernels
 SLOTS = 40
 # A transient is lost in one slot's noise long before it is negligible in the mean of thirty.
 _MARGIN = 3
+# A stationary run takes a few slots to cross by chance, which should not lengthen its cut.
+_ALLOWANCE = 0.1
 # Cutting a fifth widens an interval by 12%, and removes most of what is too faint to be seen.
 _LEAST_SHARE, MOST_SHARE = 0.2, 0.5
 
@@ -40,10 +42,10 @@ def safe_share(settling: float) -> float:
 
     It depends on how the run starts, and hardly on the values kept, so it does not select them.
 
-    >>> safe_share(0.0), safe_share(0.125), safe_share(0.4)
-    (0.2, 0.375, 0.5)
+    >>> safe_share(0.1), safe_share(0.125), safe_share(0.4)
+    (0.2, 0.275, 0.5)
     """
-    return min(max(_MARGIN * settling, _LEAST_SHARE), MOST_SHARE)
+    return round(min(max(_MARGIN * settling - _ALLOWANCE, _LEAST_SHARE), MOST_SHARE), 12)
 
 
 def mser5(values: Values) -> tuple[int, int]:

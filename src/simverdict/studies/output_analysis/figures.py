@@ -24,7 +24,9 @@ def warmup(tables: Tables) -> Figure:
             rows = select(own, rule=rule)
             draw_rows(ax, rows["coverage"], rows["std_error"], series, rule)
         _mark(ax, WARMUP_LEVEL, "Nominal level")
-        ax.set(xlim=(0, 1.02), xlabel=f"Coverage, {'one run' if runs == 1 else f'{runs} replications'}")
+        ax.set(
+            xlim=(0, 1.02), xlabel=f"Coverage, {'one run' if runs == 1 else f'{runs} replications'}"
+        )
     shared_legend(figure)
     return figure
 

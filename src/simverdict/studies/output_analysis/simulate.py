@@ -54,7 +54,9 @@ def _warmups(block: Block) -> Iterator[Row]:
         rng = block.rng("warm-up", start.name, count)
         for trial in range(0, block.size, start.every):
             runs = [start.draw(rng, length) for _ in range(count)]
-            for rule in _RULES if trial % _RIVALS_EVERY == 0 else _RULES[-1:]:
+            # The first start is stationary, and shows what a cut costs in width.
+            always = _RULES[::2] if start is design.STARTS[0] else _RULES[2:]
+            for rule in _RULES if trial % _RIVALS_EVERY == 0 else always:
                 options: dict[str, Any] = {"warmup": rule, "confidence_level": design.WARMUP_LEVEL}
                 found = (
                     replication_interval(runs, **options)

@@ -65,7 +65,9 @@ def _rows_of_cells(cells: pd.DataFrame) -> tuple[Figure, Any]:
     return rows_of_processes(rows["process"] + lengths, rows["group"])
 
 
-def rows_of_processes(names: pd.Series, groups: pd.Series, inches: float = 0.25) -> tuple[Figure, Any]:
+def rows_of_processes(
+    names: pd.Series, groups: pd.Series, inches: float = 0.25
+) -> tuple[Figure, Any]:
     """Two panels with a row of ``inches`` for each name, ruled off by group."""
     figure, axes = panels(1, 2, height=inches * len(names), sharey=True)
     axes[0, 0].set_yticks(range(len(names)), names)
