@@ -25,6 +25,7 @@ include: "workflow/rules/comparison.smk"
 include: "workflow/rules/exact_test.smk"
 include: "workflow/rules/single_run.smk"
 include: "workflow/rules/robustness.smk"
+include: "workflow/rules/output_analysis.smk"
 include: "workflow/rules/call_centre.smk"
 
 

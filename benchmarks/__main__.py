@@ -23,8 +23,10 @@ MODULES = {
     "exact_test": "speed",
     "command": "speed",
     "long_runs": "scaling",
+    "long_logs": "scaling",
     "many_resamples": "scaling",
-    "large_log": "scaling",
+    "large_log": "reading",
+    "interval_peers": "interval_peers",
     "workflow": "whole",
 }
 

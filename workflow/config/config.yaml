@@ -10,6 +10,7 @@ study_replications:
   exact_test: 4000
   single_run: 2000
   robustness: 4000
+  output_analysis: 2000
 shards: 2
 max_shard_size: 2500
 output: "."
