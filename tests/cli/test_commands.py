@@ -49,7 +49,7 @@ def test_validate(run, days, options, arguments):
 )
 def test_every_argument_of_the_library_is_an_option(run, command, function):
     names = set(inspect.signature(getattr(sv, function)).parameters)
-    names -= {"series", "rng", "relative_tolerance"}
+    names -= {"series", "rng", "relative_tolerance", "times", "paired"}
     options = re.findall(r"^  --([a-z-]+)", run(command, "--help").out, re.MULTILINE)
     assert names <= {option.replace("-", "_") for option in options}
 
@@ -184,10 +184,10 @@ class TestReplications:
     def test_the_interval_is_students_on_one_result_a_replication(self, run, log):
         kept = log[log.groupby("run").cumcount() >= 10]
         for command, values in (("mean", kept.wait), ("exceedance --threshold 4", kept.wait > 4)):
-            result = run(command, "data.csv --warmup 10 --json").json
+            result = run(command, "data.csv --warmup 10 --method t --json").json
             expected = stats.ttest_1samp(values.groupby(kept.run).mean(), 0).confidence_interval()
             assert (result["low"], result["high"]) == pytest.approx(expected)
-            assert (result["method"], result["n_replications"]) == ("replications", 6)
+            assert (result["method"], result["n_replications"]) == ("t", 6)
 
     def test_no_exceedance_gives_an_exact_binomial_interval(self, run, log):
         result = run("exceedance data.csv --threshold 1000 --json").json

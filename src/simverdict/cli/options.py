@@ -108,10 +108,6 @@ class SeriesOptions:
     missing: _Missing = None
     drop_missing: _DropMissing = False
 
-    @property
-    def file(self) -> str:
-        return self.files[0]
-
 
 @dataclass(frozen=True, kw_only=True)
 class FormatOptions:
@@ -128,21 +124,6 @@ class FormatOptions:
     time_unit: Annotated[
         Many, option(FORMAT, "UNIT", "Read 0:02:33 in seconds (default), minutes, hours or days.")
     ] = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class IntervalOptions:
-    """What ``exceedance`` and ``mean_interval`` share."""
-
-    confidence_level: Annotated[float, option(ANALYSIS, "L", "Default: 0.95.")] = 0.95
-    warmup: Annotated[
-        str, option(ANALYSIS, "N|auto", "Values to leave out at the start. Default: 0.")
-    ] = "0"
-    half_width: Annotated[
-        float | None, option(ANALYSIS, "H", "Estimate the run length that this half-width takes.")
-    ] = None
-    n_batches: Annotated[int | None, option(ANALYSIS, "N", "For batch means.")] = None
-    n_resamples: Annotated[int | None, option(ANALYSIS, "N", "For a bootstrap.")] = None
 
 
 @dataclass(frozen=True, kw_only=True)

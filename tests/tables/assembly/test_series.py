@@ -174,3 +174,29 @@ def test_the_bank_log_by_day(real_data):
     options = {"simulated": "ser_time", "summary": "mean", "where": "outcome!=PHANTOM"}
     runs = sv.read_runs(path, real="q_time", **options)
     assert_allclose(runs.real, calls.groupby("date").q_time.mean())
+
+
+def test_a_comma_may_mark_the_fraction_of_a_second():
+    text = 'when,wait / "2024-01-13 10:00:02,900",2 / "2024-01-13 10:00:02,100",1'
+    assert read(text).values.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "timestamp,wait / 13 tammikuuta 2024,2 / 12 tammikuuta 2024,1",
+        "aika,wait / 13/tammi/2024:10:00:02,2 / 12/tammi/2024:10:00:02,1",
+        "when,wait / 2024-01-13 10:00,2 / 2024-01-12 10:00,1 / soon,3.5",
+    ],
+)
+def test_a_clock_that_cannot_be_read_gets_a_warning(text):
+    assert [warning.code for warning in read(text).warnings] == ["clock_unread"]
+    assert read(text, keep_order=True).warnings == ()
+
+
+def test_one_heading_over_times_and_values():
+    text = "delay, / " + " / ".join(f"{n}.25,{500 + n * 7 % 11}.5" for n in range(20))
+    with pytest.raises(sv.InputError, match='"delay", "2"'):
+        read(text, None)
+    assert "column=2" in read(text, "delay").warnings[0]
+    assert read(text, 2).values[0] == 500.5

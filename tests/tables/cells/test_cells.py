@@ -194,3 +194,46 @@ def test_workbook_cells_keep_their_own_types():
 def test_bad_formats_are_refused(form):
     with pytest.raises(sv.InputError, match=next(iter(form))):
         sv.FileFormat(**form)
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "expected"),
+    [
+        ("wait\n0.25[h]\n1.5[h]\n", None, [0.25, 1.5]),
+        ("wait\n5 min\n30 s\n0\n", None, [300, 30, 0]),
+        ("wait\n-1 day, 23:59:00\n-1 days +23:58:00\n-0:00:30\n", None, [-60, -120, -30]),
+        ('# a tool\n@ s0 legend "Density"\n@TYPE xy\n 0.0  9.5\n 1.0  8.5\n', 2, [9.5, 8.5]),
+        (
+            "# it's \"odd\nx,wait\n# adapted\n1,0.5\n#2,9.5\n3,1.5\n# \n#  0.1 s\n",
+            "wait",
+            [0.5, 1.5],
+        ),
+        ("# made by a tool\n#t,wait\n# s,min\n1,0.5\n2,1.5\n", "wait", [0.5, 1.5]),
+        ("% t wait\n1 0.5\n% 2 9\n3 1.5\n", "wait", [0.5, 1.5]),
+        ("#,wait\n1,0.5\n2,1.5\n", "wait", [0.5, 1.5]),
+        ("% late,day\n0.5,1\n1.5,2\n", "% late", [0.5, 1.5]),
+        ("who,wait\n#1,0.5\n@ann,1.5\n", "wait", [0.5, 1.5]),
+        ('id\tnote\twait\n1\tok\t0.5\n2\t"\t9.5\n3\t"\t2.5\n', "wait", [0.5, 9.5, 2.5]),
+        ('note,wait\nok,0.5\n"called back\nroom 4, 12",2.5\n', "wait", [0.5, 2.5]),
+        ('A title\n"[step],""wait"""\n"1,""36.5"""\n"2,""29.5"""\n', "wait", [36.5, 29.5]),
+    ],
+)
+def test_units_comments_and_quotes(text, column, expected):
+    assert read(text, column) == expected
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "#####", "*****"])
+def test_a_mark_for_no_value_is_no_comment(cell):
+    with pytest.raises(sv.InputError, match="line 3"):
+        read(f"wait,x\n1.5,1\n{cell},2\n2.5,3\n", "wait")
+
+
+def test_a_truth_word_among_numbers_is_no_number():
+    text = "wait\n31.5\nFalse\n28\n"
+    with pytest.raises(sv.InputError, match=r'line 3.*missing="False"'):
+        read(text)
+    assert sv.read_series(io.StringIO(text), missing="False").values.tolist() == [31.5, 28]
+
+
+def test_a_cell_may_be_as_long_as_a_line():
+    assert read(f"wait,trace\n1.5,{'x' * 200_000}\n2.5,y\n", "wait") == [1.5, 2.5]

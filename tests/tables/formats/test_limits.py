@@ -3,6 +3,8 @@
 import gzip
 import io
 import os
+import subprocess
+import sys
 import zipfile
 
 import openpyxl
@@ -101,3 +103,57 @@ def test_a_large_file_loads_further_columns_when_they_are_needed(monkeypatch):
     monkeypatch.setattr(opening, "_SMALL_BYTES", 0)
     runs = sv.read_runs(io.StringIO("real,s1,s2\n1,2,3\n\n4,5,6\nTotal,7,9\n"), real="real")
     assert runs.simulated.tolist() == [[2, 3], [5, 6]]
+
+
+REPORT = (
+    "Results\n\nSummary for Replication 1 of 3\n\nName   Average   Half Width\nWait   1.5   0.5\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ('<?xml version="1.0"?>\n<trips>\n<trip id="1" duration="7.5"/>\n', "XML.*read_xml"),
+        ("<html><table><tr><td>1.5", "HTML.*read_html"),
+        ('[\n {"wait": 1.5},\n {"wait": 2.5}\n]', "JSON,.*read_json"),
+        ('{"wait": 1.5}\n{"wait": 2.5}\n', "JSON Lines.*lines=True"),
+        (REPORT * 4, "printed report.*DataFrame"),
+    ],
+)
+def test_other_formats_are_named(content, message):
+    with pytest.raises(sv.InputError, match=message):
+        sv.read_series(io.StringIO(content))
+
+
+# A pipe of `start` and then `piece` for ever, read in a process with 2 GB of address space.
+ENDLESS = """
+import resource, sys
+resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2)
+import simverdict as sv
+
+class Pipe:
+    def __init__(self, start, piece, megabytes):
+        self.blocks = [piece * (10**6 // len(piece))] * megabytes + [start]
+    def read(self, size):
+        return self.blocks.pop() if self.blocks else b""
+
+rows = b"id,wait\\n" + b"1,2.5\\n" * 1000
+empty = Pipe(rows, b"\\n", 60), Pipe(b"\\n", b"\\n", 60)
+for pipe in Pipe(rows, b"7", 200), *empty, Pipe(rows, b"1\\n", 210):
+    try:
+        sv.read_series(pipe, "wait")
+    except sv.InputError as error:
+        print(error.code, error)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
+def test_long_lines_and_empty_ones_are_refused_within_two_gigabytes():
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    done = subprocess.run(
+        [sys.executable, "-c", ENDLESS], env=environment, capture_output=True, text=True, check=True
+    )
+    causes = ["line 1002 is longer", "empty lines", "empty lines", "100,000,000 rows"]
+    for cause, line in zip(causes, done.stdout.splitlines(), strict=True):
+        assert line.startswith("over_limit")
+        assert cause in line

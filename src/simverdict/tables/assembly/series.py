@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import NamedTuple, TypedDict, Unpack, cast, overload
 
 import numpy as np
@@ -232,7 +233,8 @@ def _sources(file: File | Sequence[File]) -> list[Source]:
     seen: dict[str, Source] = {}
     for source in sources:
         if (twin := seen.setdefault(source.sha256, source)) is not source and (
-            source.size > _SIZE_OF_A_RESULT or source.name == twin.name
+            source.size > _SIZE_OF_A_RESULT
+            or (isinstance(source.content, Path) and source.content == twin.content)
         ):
             raise InputError(
                 f"{twin.name} and {source.name} are the same, so they are not two replications. "
@@ -368,7 +370,10 @@ def _elapsed(table: Table, timing: Timing, order: Order, runs: IntArray) -> Floa
     if not timing.is_dated:
         return times
     starts = times[np.searchsorted(runs, runs)] if runs[-1] else times[0]
-    return np.round(times - starts, 6) / SECONDS_IN[table.form.time_unit]
+    elapsed = times - starts
+    np.round(elapsed, 6, out=elapsed)
+    elapsed /= SECONDS_IN[table.form.time_unit]
+    return elapsed
 
 
 def _only_column(table: Table) -> int:

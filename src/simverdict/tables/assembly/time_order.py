@@ -73,7 +73,7 @@ def _refuse_restart(table: Table, taken: Sequence[int], by_run: Order, runs: Int
             not heading and any(table.headings)
         )
         if (
-            column in {*taken, *table.settled}
+            column in {*taken, *table.settled, *table.incidental}
             or not counts
             or kind(table.sample, column) != "number"
         ):

@@ -1,8 +1,10 @@
 """A column as Arrow holds it: the text of a large log, or a typed column of a DataFrame."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -48,9 +50,11 @@ class ArrowColumn:
         return np.concatenate([np.empty(0, dtype=TEXT), *pieces])
 
     def distinct(self) -> tuple[list[str], IntArray]:
-        chunks = self.cells.dictionary_encode(null_encoding="encode").chunks
+        chunks = pc.dictionary_encode(
+            self.cells, "encode", memory_pool=pa.system_memory_pool()
+        ).chunks
         codes = [_to_numpy(chunk.indices, np.int32) for chunk in chunks]
-        return _texts(chunks[-1].dictionary), np.concatenate(codes, dtype=np.int64)
+        return _texts(chunks[-1].dictionary), np.concatenate(codes)
 
     def holds(self, characters: str) -> BoolArray:
         found = np.zeros(len(self), dtype=bool)
@@ -66,25 +70,26 @@ class ArrowColumn:
     def floats(self, decimal: str) -> FloatArray | None:
         if not (self.is_typed or self._is_text) or (decimal == "," and self.holds(".").any()):
             return None
-        values, start = np.empty(len(self)), 0
-        for chunk in self.cells.chunks:
+        with suppress(pa.ArrowInvalid):
             if decimal == ",":
-                chunk = pc.replace_substring(chunk, ",", ".")
-            try:
-                values[start : start + len(chunk)] = _floats(chunk)
-            except pa.ArrowInvalid:
-                return None
-            start += len(chunk)
-        return values
+                return self._filled(lambda chunk: _floats(pc.replace_substring(chunk, ",", ".")))
+            return self._filled(_floats)
+        return None
 
     def instants(self) -> FloatArray | None:
         if self.cells.null_count or not (self._is_text or pa.types.is_timestamp(self.cells.type)):
             return None
         for zone in (None, "UTC"):
             with suppress(pa.ArrowInvalid):
-                stamps = self.cells.cast(pa.timestamp("us", zone), safe=self._is_text)
-                return np.concatenate([_to_numpy(c, np.int64) / 1e6 for c in stamps.chunks])
+                return self._filled(partial(_seconds, zone=zone))
         return None
+
+    def _filled(self, convert: Callable[[Any], FloatArray]) -> FloatArray:
+        values, start = np.empty(len(self)), 0
+        for chunk in self.cells.chunks:
+            values[start : start + len(chunk)] = convert(chunk)
+            start += len(chunk)
+        return values
 
     @property
     def _is_text(self) -> bool:
@@ -103,6 +108,11 @@ def _floats(chunk: Any) -> FloatArray:
     if numbers.null_count:
         return np.where(_to_numpy(numbers.is_null().cast(pa.int8()), np.int8), np.nan, values)
     return values
+
+
+def _seconds(chunk: Any, zone: str | None) -> FloatArray:
+    stamps = chunk.cast(pa.timestamp("us", zone), safe=not pa.types.is_timestamp(chunk.type))
+    return np.asarray(_to_numpy(stamps, np.int64) / 1e6)
 
 
 def _as_strings(chunk: Any) -> Any:

@@ -135,10 +135,14 @@ def _split(
     is_padded = (
         delimiter != ONE_COLUMN
         and b" " in block
-        and (block.startswith(b" ") or b"\n " in block or f"{delimiter} ".encode() in block)
+        and (block.startswith(b" ") or _holds(block, "\n ") or _holds(block, f"{delimiter} "))
     )
     is_ragged = delimiter == SPACES and (
-        is_padded or not block.isascii() or any(e in block for e in (b"\t", b" \n", b" \r"))
+        is_padded
+        or not block.isascii()
+        or b"\t" in block
+        or _holds(block, " \n")
+        or _holds(block, " \r")
     )
     if is_ragged or (has_quotes and (is_padded or _leaves_a_quote_open(block, delimiter))):
         raise _Irregular
@@ -149,13 +153,24 @@ def _split(
         pyarrow.csv.ReadOptions(use_threads=False, block_size=len(block) + 1, column_names=names),
         pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
         pyarrow.csv.ConvertOptions(
-            column_types=dict.fromkeys(wanted, pa.string()), include_columns=wanted
+            column_types=dict.fromkeys(wanted, pa.string()),
+            include_columns=wanted,
+            check_utf8=not block.isascii(),
         ),
+        # Arrow's own pool keeps what it has freed, which the analysis then cannot use.
+        memory_pool=pa.system_memory_pool(),
     )
     if table.num_rows != count:
         raise _Irregular
     for column, cells in zip(columns, table.columns, strict=False):
         yield column, pc.ascii_ltrim(cells, " ") if is_padded else cells
+
+
+def _holds(block: bytes, pair: str) -> bool:
+    """Whether two characters occur side by side. NumPy tells much faster than ``in`` does."""
+    wanted = np.frombuffer(pair.encode(), np.uint16)
+    views = (np.frombuffer(block, np.uint16, (len(block) - n) // 2, n) for n in (0, 1))
+    return any((view == wanted).any() for view in views)
 
 
 def _leaves_a_quote_open(block: bytes, delimiter: str) -> bool:

@@ -105,6 +105,14 @@ class Source:
                 f"{self.name} is a damaged gzip file: {error}.", code="damaged_file"
             ) from None
 
+    def last_line(self) -> str:
+        """The last line that is not empty, if it can be had without reading the rest."""
+        if self.packed:
+            return ""
+        with self.binary() as stream:
+            stream.seek(max(self.size - (1 << 16), 0))
+            return stream.read().rstrip().rpartition(b"\n")[2].decode("latin-1")
+
     def start(self, size: int = 1 << 16) -> bytes:
         """The first unpacked bytes."""
         with self.binary() as stream:

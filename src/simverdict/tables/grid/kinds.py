@@ -33,3 +33,9 @@ def is_incidental(sample: Sequence[Row], column: int) -> bool:
     rises = sum(a is not None and b is not None and b >= a for a, b in pairwise(values))
     is_varied = len({cell for cell, _ in filled}) > max(20, 0.8 * len(filled))
     return is_varied and (rises < 0.8 * len(cells) or len(filled) < 0.8 * len(cells))
+
+
+def is_row_count(sample: Sequence[Row], column: int) -> bool:
+    """Whether a column's first cells count from 0 or 1."""
+    cells = [row[column].strip() for row in sample]
+    return any(cells == [str(start + n) for n in range(len(cells))] for start in (0, 1))

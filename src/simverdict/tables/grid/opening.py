@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -16,18 +17,18 @@ from simverdict.tables.formats import limits
 from simverdict.tables.formats.columns import Column
 from simverdict.tables.formats.delimited import ONE_COLUMN, SPACES, WIDE_GAPS
 from simverdict.tables.formats.file_format import FileFormat
-from simverdict.tables.formats.rows import Grid, Headed
+from simverdict.tables.formats.rows import SAMPLE_ROWS, Grid, Headed, Row
 from simverdict.tables.formats.source import OLD_WORKBOOK, PARQUET, ZIP, Source
 from simverdict.tables.formats.workbook import workbook_rows
 from simverdict.tables.grid import exports
 from simverdict.tables.grid.body import Body, BodyReader
 from simverdict.tables.grid.delimiter import text_rows
 from simverdict.tables.grid.heading import Heading, find_heading, usual_width
-from simverdict.tables.grid.kinds import is_incidental, kind
+from simverdict.tables.grid.kinds import is_incidental, is_row_count, kind
 from simverdict.tables.grid.table import Table, matching
 from simverdict.tables.label_text import folded, quoted
 
-# Up to this size every column is kept. Beyond it, one that was not foreseen costs another pass.
+# Up to this size every column is kept.
 _SMALL_BYTES = 10_000_000
 
 
@@ -64,6 +65,9 @@ def _from_columns(source: Source, form: FileFormat, found: Headed) -> Table:
     lines = np.arange(1, found.length + 1)
     sample = found.sample[: form.last_line]
     table = Table(source.name, source, form, "", found.headings, sample, lines, found.load)
+    if found.length > 100 * SAMPLE_ROWS:
+        incidental = frozenset(c for c in table.columns if is_incidental(sample, c))
+        table = replace(table, incidental=incidental)
     table.units.update(dict.fromkeys(found.durations, form.time_unit))
     if found.durations:
         table.note(f"durations are in {form.time_unit} (see {named('FileFormat.time_unit')}).")
@@ -82,7 +86,13 @@ def _from_rows(
     padded = ((line, row + [""] * (width - len(row))) for line, row in rows.sample)
     sample = [row for line, row in padded if line >= heading.first_data_line]
     reader = BodyReader(name, rows, heading, form.last_line, lenient)
-    body = reader.read(_foreseen(source, heading, sample, wanted))
+    incidental = _incidental(source, sample, width, rows.delimiter)
+    # A column that is left out now costs another pass if it is needed after all.
+    asked = {column for each in wanted for column in matching(heading.names, each)}
+    left_out = (
+        incidental - asked if wanted else set(filter(partial(is_row_count, sample), incidental))
+    )
+    body = reader.read([column for column in range(width) if column not in left_out])
     if not len(body.lines):
         raise InputError(f"{name} has headings but no rows of data.", code="no_data")
 
@@ -93,7 +103,17 @@ def _from_rows(
         return body.column(column)
 
     sample = sample[: len(body.lines)]
-    table = Table(name, source, form, rows.delimiter, heading.names, sample, body.lines, load)
+    table = Table(
+        name,
+        source,
+        form,
+        rows.delimiter,
+        heading.names,
+        sample,
+        body.lines,
+        load,
+        incidental=incidental,
+    )
     _note_what_was_skipped(table, rows, heading, body)
     return table
 
@@ -104,13 +124,17 @@ def _refuse_report(name: str, rows: Grid, heading: Heading) -> None:
         return
     width = usual_width(rows.sample)
     below = [row for line, row in rows.sample if line >= heading.first_data_line]
-    is_prose = [
-        (len(row) != width or not any(map(is_value, row)))
-        and len(re.findall(r"[^\W\d_]{2,}", " ".join(row))) > 1
-        for row in below
+    words = [len(re.findall(r"[^\W\d_]{2,}", " ".join(row))) for row in below]
+    is_title = [
+        count > 1 and not any(map(is_value, row)) for row, count in zip(below, words, strict=True)
     ]
+    is_prose = [title or len(row) != width for row, title in zip(below, is_title, strict=True)]
     resumptions = sum(old and not new for old, new in pairwise(is_prose))
-    if sum(is_prose) > max(5, len(below) / 4) and (resumptions > 1 or all(is_prose)):
+    if (
+        sum(is_title) > 1
+        and sum(is_prose) > max(5, len(below) / 4)
+        and (resumptions > 1 or all(is_prose))
+    ):
         raise InputError(
             f"{name} looks like a printed report, not one table. Have the program export its "
             "results as CSV, or pass them to simverdict in Python as a DataFrame. If one table in "
@@ -144,14 +168,20 @@ def _completed(heading: Heading, rows: Grid, name: str) -> Heading:
     return replace(heading, names=names)
 
 
-def _foreseen(
-    source: Source, heading: Heading, sample: list[list[str]], wanted: Sequence[str]
-) -> list[int]:
-    columns = range(len(heading.names))
-    if source.size < _SMALL_BYTES / (10 if source.packed else 1) or not wanted:
-        return list(columns)
-    asked = {column for name in wanted for column in matching(heading.names, name)}
-    return [column for column in columns if column in asked or not is_incidental(sample, column)]
+def _incidental(source: Source, sample: list[Row], width: int, delimiter: str) -> frozenset[int]:
+    """In a large file, the columns of measurements and names, and one that numbers the rows."""
+    if source.size < _SMALL_BYTES / (10 if source.packed else 1) or not sample:
+        return frozenset()
+    found = {column for column in range(width) if is_incidental(sample, column)}
+    if delimiter and len(last := source.last_line().split(delimiter)) == width:
+        # A count that had started again would end far below the number of rows.
+        n_rows = source.size / (len(delimiter.join(last)) + 1)
+        found |= {
+            column
+            for column, cell in enumerate(cell.strip('" ') for cell in last)
+            if is_row_count(sample, column) and cell.isdecimal() and int(cell) > 0.7 * n_rows
+        }
+    return frozenset(found)
 
 
 def _note_what_was_skipped(table: Table, rows: Grid, heading: Heading, body: Body) -> None:

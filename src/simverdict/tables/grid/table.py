@@ -32,6 +32,7 @@ class Table:
     ``sample`` holds the file's first rows of data, from which the kind of a column is judged.
     ``settled`` are the columns whose part the user has named, and ``missing`` the user's codes
     for no value. ``derived`` holds the columns that were worked out from the file's own.
+    The ``incidental`` columns of a large file can neither order nor group its rows.
     """
 
     name: str
@@ -51,6 +52,7 @@ class Table:
     filtered_by: frozenset[int] = frozenset()
     settled: frozenset[int] = frozenset()
     missing: tuple[str, ...] = ()
+    incidental: frozenset[int] = frozenset()
 
     def __len__(self) -> int:
         return len(self.lines)

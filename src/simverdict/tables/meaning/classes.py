@@ -8,11 +8,12 @@ import numpy as np
 from simverdict._types import FloatArray
 from simverdict.tables.label_text import quoted
 from simverdict.tables.meaning.contrasts import Contrast, contrast
-from simverdict.tables.meaning.factors import Factor, joint
+from simverdict.tables.meaning.factors import Factor, joint, some_rows
 from simverdict.tables.meaning.history import History
 from simverdict.tables.meaning.questions import remedies
 
 _MOST_CLASSES, _MOST_CODES, _LEAST_ROWS = 50, 8, 3
+_ENOUGH_ROWS = 500_000
 _STANDARD_ERRORS = 4
 # A class matters if leaving it out moves the mean by this share, and it stands apart: by one of
 # these pairs of a ratio of means and a distance in standard deviations.
@@ -23,15 +24,18 @@ _APART = ((5, 0), (2, 1.25), (1, 3))
 def warn_of_classes(history: History, explained: Collection[int]) -> None:
     """Warn of the factor whose classes differ most, if they differ greatly."""
     table = history.table
-    unexplained = [
-        f for f in history.open_factors if f.column not in {*explained, *table.filtered_by}
-    ]
-    contrasts = [contrast(f, history.values) for f in unexplained if _marks_classes(f)]
+    known = {*explained, *table.filtered_by, *(each.column for each in history.crossed)}
+    unexplained = [each for each in history.open_factors if each.column not in known]
+    candidates, values = list(filter(_marks_classes, unexplained)), history.values
+    if not candidates:
+        return
+    rows = some_rows(len(values), _ENOUGH_ROWS)
+    contrasts = [contrast(f.among(rows), values[rows]) for f in candidates]
     found = []
-    for each in contrasts:
-        odd = _odd_class(_unmasked(each, contrasts, history.values))
-        if odd is not None and not _is_made_from(each.factor, history.values):
-            found.append((each, odd))
+    for factor, each in zip(candidates, contrasts, strict=True):
+        odd = _odd_class(_unmasked(each, contrasts, values[rows])) if len(each.factor) > 1 else None
+        if odd is not None and not _is_made_from(each.factor, values[rows]):
+            found.append((contrast(factor, values), factor.levels.index(each.factor.levels[odd])))
     if not found:
         return
     (each, odd), *others = sorted(

@@ -29,7 +29,7 @@ def divisions(history: History, strata: IntArray | None = None) -> list[Division
     """What divides the rows. Replications are compared within ``strata``, if there are any."""
     between = [f for f in history.open_factors if history.n_runs > 1 and f.follows(history.runs)]
     within = [f for f in history.open_factors if f not in between]
-    crossed = [f for f in within if is_crossed(f, history.runs, history.factors)]
+    crossed = history.crossed
     found = [_splitting(history, each, strata) for each in between]
     found += _crossings(history, crossed) if crossed else []
     found += [_restarting(history, f) or _orderly(history, f) for f in within if f not in crossed]

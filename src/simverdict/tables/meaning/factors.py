@@ -10,7 +10,7 @@ import numpy as np
 
 from simverdict._types import FloatArray, IntArray
 from simverdict.tables.cells.contents import as_duration, as_number, is_missing, shown_decimal
-from simverdict.tables.grid.kinds import is_incidental, kind
+from simverdict.tables.grid.kinds import kind
 from simverdict.tables.grid.table import Table
 from simverdict.tables.values.keys import as_key, compacted, labels
 
@@ -40,7 +40,9 @@ class Factor:
 
     @cached_property
     def counts(self) -> IntArray:
-        return np.bincount(self.codes)
+        # In pieces, since bincount first copies its input.
+        pieces = np.array_split(self.codes, len(self.codes) // max(100_000, len(self)) + 1)
+        return np.sum([np.bincount(piece, minlength=len(self)) for piece in pieces], axis=0)
 
     @cached_property
     def changes(self) -> int:
@@ -83,7 +85,8 @@ class Factor:
     @cached_property
     def is_cyclic(self) -> bool:
         """Whether the levels take turns, singly or in stretches of one length."""
-        starts = np.flatnonzero(np.append(True, self.codes[1:] != self.codes[:-1]))
+        codes = self.codes[: None if self.changes < 10 * _PROBES else len(self.codes) // 10]
+        starts = np.flatnonzero(np.append(True, codes[1:] != codes[:-1]))
         turns, lengths = self.codes[starts][:_PROBES], np.diff(starts[:_PROBES])
         if len(turns) < 2 * len(self):
             return False
@@ -138,7 +141,7 @@ def _factor(table: Table, column: int) -> Factor:
         if len(first) < len(levels):
             present, codes = compacted(np.array(places)[codes])
             levels = [levels[place] for place in present]
-    return Factor(column, levels, codes.astype(np.int32), kind(table.sample, column))
+    return Factor(column, levels, codes, kind(table.sample, column))
 
 
 def is_small(table: Table) -> bool:
@@ -148,15 +151,23 @@ def is_small(table: Table) -> bool:
 
 def telling_columns(table: Table) -> list[int]:
     """The columns that are worth reading for what they may tell of the rows."""
-    return [c for c in table.columns if is_small(table) or not is_incidental(table.sample, c)]
+    return [c for c in table.columns if is_small(table) or c not in table.incidental]
 
 
 def _repeats(table: Table, column: int) -> bool:
     if is_small(table) or len(table) <= _PROBES:
         return True
-    # Rows at equal distances could miss a cycle, and so they are drawn, alike every time.
-    rows = np.unique(np.random.default_rng(0).integers(len(table), size=_PROBES))
+    rows = some_rows(len(table), _PROBES)
     return len(set(table.cells(column, rows).tolist())) < 0.9 * len(rows)
+
+
+def some_rows(size: int, most: int) -> IntArray:
+    """Rows from all over a table. Equal distances could miss a cycle, so they are jittered."""
+    if size <= most:
+        return np.arange(size)
+    jitter = np.arange(most) * (math.sqrt(5) - 1) / 2 % 1
+    rows = ((np.arange(most) + jitter) * (size / most)).astype(np.int64)
+    return rows[np.append(True, rows[1:] > rows[:-1])]
 
 
 def _as_number(level: str) -> float | None:

@@ -8,7 +8,7 @@ import numpy as np
 from simverdict._types import FloatArray
 
 _LEAST_VALUES = 3
-_DIGITS_FROM = 20
+_DIGITS_FROM, _MANY = 20, 100_000
 
 
 def chance_of_summary(value: float, group: FloatArray) -> float:
@@ -26,7 +26,7 @@ def chance_of_summary(value: float, group: FloatArray) -> float:
             mean: slack,
             group.min(): 0.51 * rounding,
             group.max(): 0.51 * rounding,
-            np.median(group): slack,
+            np.median(group) if size <= _MANY else mean: slack,
             deviation: slack,
             group.std(): slack,
             deviation / math.sqrt(size): slack,
@@ -38,7 +38,11 @@ def chance_of_summary(value: float, group: FloatArray) -> float:
         if not slacks:
             return math.inf
         # Values that tie by themselves, zeros and a row that is logged twice prove nothing.
-        has_ties = len(np.unique(group)) < 0.9 * size or np.count_nonzero(group == value) > 1
+        has_ties = (
+            size > _MANY
+            or len(np.unique(group)) < 0.9 * size
+            or np.count_nonzero(group == value) > 1
+        )
         if is_repeated and (has_ties or size < 5 or value in (0, group[-1])):
             return 1
         return float(min(1, 2 * min(slacks) / max(deviation, abs(value - mean) / 3)))

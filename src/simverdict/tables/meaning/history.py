@@ -15,7 +15,8 @@ from simverdict.tables.grid.kinds import kind
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import folded
 from simverdict.tables.meaning import roles
-from simverdict.tables.meaning.factors import Factor, factors, telling_columns
+from simverdict.tables.meaning.crossing import is_crossed
+from simverdict.tables.meaning.factors import Factor, factors, some_rows, telling_columns
 from simverdict.tables.meaning.timing import Timing
 from simverdict.tables.values.clocks import clock
 
@@ -84,6 +85,11 @@ class History:
         ]
 
     @cached_property
+    def crossed(self) -> list[Factor]:
+        """The open factors that have the same rows at each of their levels."""
+        return [each for each in self.open_factors if is_crossed(each, self.runs, self.factors)]
+
+    @cached_property
     def rising(self) -> dict[int, FloatArray]:
         """The clocks and counters, in ``order``, under whatever headings."""
         found = {}
@@ -146,7 +152,7 @@ class History:
         if not self.timing.is_dated or self.timing.times is None:
             return False
         # A few thousand rows tell as much as all.
-        rows = np.arange(0, len(self.values), len(self.values) // 20_000 + 1)
+        rows = some_rows(len(self.values), 20_000)
         times, sampled = self.timing.times[rows], factor.among(rows)
         months = times.astype("M8[s]").astype("M8[M]").astype(np.int64) % 12
         parts = ((times // _DAY % 7).astype(int), (times // _HOUR % 24).astype(int), months)

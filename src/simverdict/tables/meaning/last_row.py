@@ -76,7 +76,7 @@ def _chance_of_ending_in_mean(values: FloatArray) -> float:
 
 
 def _odd_label(table: Table) -> str | None:
-    if not all(is_value(row[0]) for row in table.sample[:3]):
+    if 0 in table.incidental or not all(is_value(row[0]) for row in table.sample[:3]):
         return None
     *above, last = table.cells(0, np.arange(len(table))[-20:]).tolist()
     is_word = any(map(str.isalpha, last)) and not any(map(str.isdecimal, last))

@@ -34,8 +34,10 @@ def warn_of_state(history: History) -> bool:
     if held.min() < 0 or not spans.any():
         return False
     # Each replication counts once, as it does in the answer.
-    over_rows = np.mean(np.bincount(runs, values) / np.bincount(runs))
-    over_time = np.mean(np.bincount(runs[:-1], held * values[:-1])[spans > 0] / spans[spans > 0])
+    over_rows = float(np.mean(np.bincount(runs, values) / np.bincount(runs)))
+    over_time = float(
+        np.mean(np.bincount(runs[:-1], held * values[:-1])[spans > 0] / spans[spans > 0])
+    )
     if abs(over_time - over_rows) <= _DIFFERENCE * abs(over_rows):
         return False
     # Customers' results do not tell how soon the next one comes, as a state does.

@@ -14,7 +14,7 @@ from simverdict.tables import vocabulary
 from simverdict.tables.cells.contents import is_missing, is_value
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import folded, listed, quoted
-from simverdict.tables.meaning.factors import Factor, factor, factors, is_small, joint
+from simverdict.tables.meaning.factors import Factor, factor, factors, is_small, joint, some_rows
 from simverdict.tables.meaning.group_statistics import chance_of_summary
 
 # How small the chance of a coincidence must be: with a word among numbers, and with no label.
@@ -121,10 +121,9 @@ def _ends_of_groups(groups: IntArray, values: list[FloatArray]) -> BoolArray:
     n_groups = int(groups.max()) + 1
     if n_groups > min(_MOST_GROUPS, len(groups) / 4):
         return found
-    is_first = groups == groups[0] if n_groups > 1 else slice(None)
-    first = [column[is_first] for column in values]
-    if len(first[0]) > _LONG and not _ends_near_mean(first[0]):
+    if len(groups) > _LONG * n_groups and not _ends_near_mean(groups, values[0]):
         return found
+    first = [column[groups == groups[0]] for column in values]
     # A single last row of the whole table has its own, more careful, test.
     for count in range(_MOST_IN_A_ROW, int(n_groups == 1), -1):
         if _chance_of_ending(first, count) == math.inf:
@@ -144,11 +143,16 @@ def _ends_of_groups(groups: IntArray, values: list[FloatArray]) -> BoolArray:
     return found
 
 
-def _ends_near_mean(values: FloatArray) -> bool:
-    """A quick look at a long group, whose summaries would include its mean."""
-    some = values[:_LONG]
-    mean = np.mean(values[:-_MOST_IN_A_ROW], where=~np.isnan(values[:-_MOST_IN_A_ROW]))
-    return bool((np.abs(values[-_MOST_IN_A_ROW:] - mean) <= 0.003 * np.nanstd(some)).any())
+def _ends_near_mean(groups: IntArray, values: FloatArray) -> bool:
+    """A quick look at the last group of a long table, whose summaries would include its mean."""
+    ending = values[-_LONG:][groups[-_LONG:] == groups[-1]][-_MOST_IN_A_ROW:]
+    rows = some_rows(len(values), _LONG)
+    some = values[rows][groups[rows] == groups[-1]]
+    some = some[~np.isnan(some)]
+    if len(some) < 2:
+        return False
+    is_near = np.abs(ending - some.mean()) <= 5 * some.std() / math.sqrt(len(some))
+    return bool(is_near.any())
 
 
 def _chance_of_ending(columns: list[FloatArray], count: int) -> float:

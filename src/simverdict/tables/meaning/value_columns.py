@@ -112,14 +112,13 @@ def _likeliest(table: Table, found: list[int], real: str) -> list[int]:
     own = {column: frozenset(words(table.headings[column])) for column in found}
     family_sizes = Counter(own.values())
     # Beside "observed 2", the 1 of "observed 1" numbers a place and not a replicate.
-    namesakes = [each for each in table.headings if words(each) == words(real) and _digits(each)]
-    has_other_places = (
-        bool(_digits(real))
-        and len(namesakes) > 1
-        and any(words(table.headings[column]) != words(real) for column in found)
-    )
+    namesakes = [c for c in found if own[c] == set(words(real)) and _digits(table.headings[c])]
+    twins = [c for c in found if _digits(table.headings[c])[:1] == _digits(real)[:1] != []]
+    has_other_places = bool(namesakes and set(twins) - set(namesakes))
 
     def is_not_real(column: int) -> bool:
+        if has_other_places and column in namesakes:
+            return False
         return (
             not roles.sounds(vocabulary.REAL, table.headings[column])
             and table.headings[column] != real
@@ -139,10 +138,9 @@ def _likeliest(table: Table, found: list[int], real: str) -> list[int]:
         return bool(subject) and subject <= own[column]
 
     def is_of_the_same_place(column: int) -> bool:
-        heading = table.headings[column]
         if has_other_places:
-            return _digits(heading)[:1] == _digits(real)[:1] and words(heading) != words(real)
-        return bool(_numbered_words(real) & _numbered_words(heading))
+            return column in twins
+        return bool(_numbered_words(real) & _numbered_words(table.headings[column]))
 
     def is_named_within_real(column: int) -> bool:
         return bool(own[column]) and own[column] < set(words(real))

@@ -1,0 +1,100 @@
+"""Arrow and the careful reader cut every file into the same cells, or Arrow declines it."""
+
+import io
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import simverdict as sv
+from simverdict.tables.formats import bulk
+from simverdict.tables.formats.source import open_source
+from simverdict.tables.grid import body
+from simverdict.tables.grid.opening import open_table
+from simverdict.tables.meaning.timing import given_timing
+from simverdict.tables.values.numbers import numbers
+
+PLAIN = st.one_of(st.integers(-99, 999).map(str), st.floats(-1e6, 1e6).map(repr))
+ODD = st.sampled_from(
+    [
+        *(
+            "",
+            "NA",
+            "nan",
+            " 7",
+            "8 ",
+            "+3",
+            "1_0",
+            "0x1F",
+            "1e400",
+            "1.5e",
+            "inf",
+            "1.",
+            ".5",
+            "1d3",
+        ),
+        *("true", "ü", "1,5", '"1,5"', '"2.5"', '"a ""b"""', '"', 'a"b', '"a"b', '"a\nb"', ' "x"'),
+        *("#N/A", "# note", "\t", "\xa0", "\r", "\x00", "5 min", "0:01:02", "Total", "\ufeff1"),
+    ]
+)
+ROW = st.lists(st.one_of(*[PLAIN] * 12, ODD), min_size=3, max_size=3)
+ODD_ROW = st.sampled_from([[], ["", "", ""], ["# a comment"], ["1"], ["Total", "9", "9"], [" "]])
+
+
+def contents(data, in_bulk, block=1 << 20):
+    """Everything that can be read from the file, or the refusal."""
+
+    def attempt(read):
+        try:
+            return repr(np.asarray(read()).tolist())
+        except sv.InputError as error:
+            return str(error)
+
+    with (
+        mock.patch.object(body, "_BULK_BYTES", 0 if in_bulk else np.inf),
+        mock.patch.object(bulk, "_BLOCK", block),
+    ):
+        try:
+            table = open_table(open_source(io.BytesIO(data), "file"), sv.FileFormat(), [], False)
+        except sv.InputError as error:
+            return str(error), False
+    found = [table.headings, table.lines.tolist()]
+    for c in table.columns:
+        distinct, codes = table.column(c).distinct()
+        found += [table.cells(c).tolist(), distinct, codes.tolist()]
+        found += [attempt(lambda c=c: numbers(table, c, allow_missing=True))]
+        found += [attempt(lambda c=c: given_timing(table, [c], for_order=True).times)]
+    return [*found, table.notes], isinstance(table.column(0), bulk.ArrowColumn)
+
+
+@settings(max_examples=250)
+@given(
+    rows=st.lists(st.one_of(*[ROW] * 8, ODD_ROW), min_size=2, max_size=8),
+    width=st.sampled_from([1, 3, 3]),
+    delimiter=st.sampled_from([",", ";", "\t", " ", ", "]),
+    line_end=st.sampled_from(["\n", "\r\n"]),
+    ends=st.booleans(),
+    block=st.sampled_from([16, 1 << 20]),
+)
+def test_both_paths_read_alike(rows, width, delimiter, line_end, ends, block):
+    lines = [delimiter.join(row[:width]) for row in [["a", "b", "c"], *rows]]
+    data = (line_end.join(lines) + line_end * ends).encode()
+    assert contents(data, True, block)[0] == contents(data, False)[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b\n1,2.5\n2,NA\n",
+        'a;b\r\n"x";2,5\r\n\r\n# note\r\n"y";3\r\n',
+        "A title\n\na, b\n1, 2\n2, 3\nTotal, 5\n",
+        "t,b\n2024-01-01 10:00:00.5,1\n2024-01-02 09:00:00.5,2\n",
+        "t,b\n2024-10-27T02:30:00+02:00,1\n2024-10-27T02:10:00+01:00,2\n",
+        "a b\n1 2\n3 4\n",
+        "a\n1\n\n2\n",
+    ],
+)
+def test_ordinary_files_take_the_fast_path(text):
+    assert contents(text.encode(), True) == (contents(text.encode(), False)[0], True)

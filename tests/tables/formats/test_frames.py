@@ -1,0 +1,88 @@
+"""DataFrames and Parquet files."""
+
+import datetime as dt
+import decimal
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pytest
+from numpy.testing import assert_array_equal
+
+import simverdict as sv
+
+DAYS = pd.date_range("2024-03-13", periods=5)
+VALUES = np.random.default_rng(1).gamma(9, size=(5, 3))
+
+
+@pytest.fixture(params=["frame", "parquet"])
+def given(request, tmp_path_factory):
+    def source(frame):
+        if request.param == "frame":
+            return frame
+        frame.to_parquet(path := tmp_path_factory.mktemp("frames") / "table.parquet")
+        return path
+
+    return source
+
+
+def test_numbers_keep_every_digit_and_the_index_joins(given):
+    real = pd.DataFrame({"wait": VALUES[:, 0]}, index=DAYS)
+    model = pd.DataFrame(VALUES[:, 1:], index=DAYS.rename("date"), columns=["a", "b"])[::-1]
+    runs = sv.read_runs(given(real), given(model), real="wait")
+    assert runs.keys[0] == "2024-03-13"
+    assert_array_equal(np.column_stack([runs.real, runs.simulated]), VALUES)
+
+
+def test_levels_of_the_index_are_columns(given):
+    index = pd.MultiIndex.from_product([range(5), range(3)], names=["run", "customer"])
+    series = sv.read_series(given(pd.DataFrame({"wait": VALUES.ravel()}, index=index)), "wait")
+    assert_array_equal(list(series.replications.values()), VALUES)
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (pd.array([1, None, 3], dtype="Int64"), [1, 3]),
+        (np.array([1.234, 987, np.nan]), [1.234, 987]),
+        (np.array([0.1, 2], dtype=np.float32), [np.float32(0.1), 2]),
+        ([True, False, True], [1, 0, 1]),
+        (pd.to_timedelta(["-90s", None, "26h"]), [-90, 93600]),
+        (pd.Categorical(["1,5", "2,25", None]), [1.5, 2.25]),
+        ([decimal.Decimal("1.25"), None], [1.25]),
+        ([dt.time(0, 2, 33), dt.time(1)], [153, 3600]),
+    ],
+)
+def test_types(given, cells, expected):
+    frame = pd.DataFrame({"y": cells, "odd": [[1, 2]] * len(cells), "none": None})
+    assert sv.read_series(given(frame), "y", drop_missing=True).values.tolist() == expected
+
+
+def test_time_zones_and_differences(given):
+    start = pd.date_range("2024-10-27", periods=4, freq="h", tz="Europe/Berlin")
+    frame = pd.DataFrame({"start": start, "end": start + pd.to_timedelta([5, 9, 61, 3], "min")})
+    minutes = sv.FileFormat(time_unit="minutes")
+    series = sv.read_series(given(frame[::-1]), "end - start", times="start", file_format=minutes)
+    assert series.values.tolist() == [5, 9, 61, 3]
+    assert series.times[""].tolist() == [0, 60, 120, 180]
+
+
+def test_other_kinds_of_frame():
+    for frame in (pa.table({"y": [1.5, 2.5]}), pd.Series([1.5, 2.5]), pd.DataFrame([1.5, "2.5"])):
+        assert sv.read_series(frame).values.tolist() == [1.5, 2.5]
+
+
+def test_frames_that_were_concatenated_are_not_one_run():
+    runs = [pd.DataFrame({"y": values}) for values in np.random.default_rng(1).random((3, 20))]
+    assert len(sv.read_series(runs, "y").replications) == 3
+    with pytest.raises(sv.InputError, match="starts again"):
+        sv.read_series(pd.concat(runs), "y")
+
+
+def test_refusals_name_the_row(given, save):
+    with pytest.raises(sv.InputError, match=r'row 2, column "y".*drop_missing='):
+        sv.read_series(given(pd.DataFrame({"y": [1.5, None, 2]})))
+    with pytest.raises(sv.InputError, match="empty"):
+        sv.read_series(given(pd.DataFrame({"y": []})))
+    with pytest.raises(sv.InputError, match="damaged Parquet"):
+        sv.read_series(save(b"PAR1" + bytes(50)))

@@ -1,0 +1,151 @@
+"""Workbooks: what a cell shows, which sheet is meant, and the older and stricter formats."""
+
+import io
+import struct
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import simverdict as sv
+
+
+def book_of(cells, number_format="General"):
+    book = openpyxl.Workbook()
+    for cell in ["wait", *cells]:
+        book.active.append([cell])
+        book.active.cell(book.active.max_row, 1).number_format = number_format
+    return book
+
+
+def saved(book, *replacements):
+    """The workbook's bytes, with some of its XML replaced."""
+    book.save(content := io.BytesIO())
+    with zipfile.ZipFile(content) as old, zipfile.ZipFile(changed := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            data = old.read(name)
+            for before, after in replacements:
+                data = data.replace(before, after)
+            new.writestr(name, data)
+    return changed.getvalue()
+
+
+def read(content, **form):
+    file_format = sv.FileFormat(**form)
+    return sv.read_series(io.BytesIO(content), "wait", file_format=file_format).values.tolist()
+
+
+def test_a_cell_that_shows_two_parts_is_as_ambiguous_as_text():
+    typed = saved(book_of([153 / 1440, 65 / 1440], "h:mm"))
+    with pytest.raises(sv.InputError, match="durations="):
+        read(typed)
+    assert read(typed, durations="m:s") == [153, 65]
+    assert read(saved(book_of([153 / 1440, 65.5 / 1440], "h:mm"))) == [9180, 3930]
+    assert read(saved(book_of([120 / 86400, 60 / 86400], "mm:ss"))) == [120, 60]
+
+
+@pytest.mark.parametrize("number_format", ["h:mm:ss", "[h]:mm:ss"])
+def test_durations_over_a_day_and_below_zero(number_format):
+    assert read(saved(book_of([1.05, -0.001, 0.5], number_format))) == [90720, -86.4, 43200]
+
+
+def test_a_hidden_sheet_is_read_only_by_name():
+    book = book_of([100, 101.5])
+    book.active.sheet_state = "veryHidden"
+    for row in (["Wait (min)"], [2.5], [3.25]):
+        (book["Results"] if "Results" in book else book.create_sheet("Results")).append(row)
+    assert read(saved(book)) == [2.5, 3.25]
+    assert read(saved(book), sheet="Sheet") == [100, 101.5]
+
+
+def test_a_merged_number_labels_each_of_its_rows():
+    index = pd.MultiIndex.from_product(
+        [[1, 2], [0.5, 0.8], [1, 2, 3]], names=["day", "load", "rep"]
+    )
+    model = pd.DataFrame({"wait": np.random.default_rng(1).gamma(5, size=12).round(2)}, index=index)
+    model.to_excel(content := io.BytesIO())
+    real = pd.DataFrame({"day": [1, 2], "wait": [4.5, 6.5]})
+    runs = sv.read_runs(real, io.BytesIO(content.getvalue()), real="wait", where="load=0.80")
+    assert runs.simulated.ravel().tolist() == model.xs(0.8, level="load").wait.tolist()
+
+
+def test_a_zero_from_a_formula_counts_only_if_it_was_computed():
+    book = book_of([2.5, "=5-5", 1.25])
+    book.active["C1"] = "=COUNT(A:A)"
+    values = [(b"5-5</f><v />", b"5-5</f><v>0</v>"), (b"A:A)</f><v />", b"A:A)</f><v>3</v>")]
+    values += [(before.replace(b"<v />", b"<v></v>"), after) for before, after in values]
+    with pytest.raises(sv.InputError, match=r"line 3.*never to have been computed"):
+        read(saved(book, *values))
+    assert read(saved(book, *values, (b'fullCalcOnLoad="1"', b""))) == [2.5, 0, 1.25]
+
+
+def test_strict_open_xml():
+    usual, strict = b"http://schemas.openxmlformats.org/", b"http://purl.oclc.org/ooxml/"
+    parts = (b"spreadsheetml/%bmain", b"officeDocument/%brelationships")
+    replacements = [(usual + part % b"2006/", strict + part % b"") for part in parts]
+    assert read(saved(book_of([2.5, 1.25]), *replacements)) == [2.5, 1.25]
+
+
+def test_cells_that_hold_only_a_style_count_towards_no_limit():
+    styled = b"".join(b'<row r="%d"><c r="XFD%d" s="0"/></row>' % (n, n) for n in range(4, 3000))
+    assert read(saved(book_of([2.5, 1.25]), (b"</sheetData>", styled + b"</sheetData>"))) == [
+        2.5,
+        1.25,
+    ]
+
+
+def ods(rows):
+    cell = '<table:table-cell office:value-type="string"><text:p>wait</text:p></table:table-cell>'
+    table = (
+        f'<table:table table:name="A"><table:table-row>{cell}</table:table-row>{rows}</table:table>'
+    )
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f"<office:spreadsheet>{table}</office:spreadsheet>")
+    return content.getvalue()
+
+
+def test_ods():
+    row = (
+        '<table:table-row table:number-rows-repeated="{}"><table:table-cell '
+        'office:value-type="float" office:value="1.234" table:number-columns-repeated="{}"/>'
+        "</table:table-row>"
+    )
+    assert read(ods(row.format(2, 1))) == [1.234, 1.234]
+    with pytest.raises(sv.InputError, match="20,000,000 cells"):
+        read(ods(row.format(1_000_000, 1000)))
+
+
+def xls(values):
+    """The least that Excel 97's format needs: records of cells, in a compound file."""
+
+    def record(kind, layout="", *fields):
+        return struct.pack(f"<HH{layout}", kind, struct.calcsize(f"<{layout}"), *fields)
+
+    def start(kind):
+        return record(0x809, "HH12x", 0x600, kind)
+
+    def book(offset):
+        return start(5) + record(0x85, "IHBB1s", offset, 0, 1, 0, b"A") + record(0xA)
+
+    cells = [record(0x203, "HHHd", row, 0, 0, value) for row, value in enumerate(values, start=1)]
+    heading = record(0x204, "HHHHB4s", 0, 0, 0, 4, 0, b"wait")
+    stream = b"".join([book(len(book(0))), start(16), heading, *cells, record(0xA)])
+
+    def entry(name, kind, child, sector, size):
+        fields = (name.encode("utf-16-le"), 2 * len(name) + 2, kind, 1, -1, -1, child, sector, size)
+        return struct.pack("<64sHBBiii36xiQ", *fields)
+
+    magic = bytes.fromhex("d0cf11e0a1b11ae1")
+    header = struct.pack("<8s16x5H10x8i", magic, 62, 3, 0xFFFE, 9, 6, 1, 1, 0, 4096, -2, 0, -2, 0)
+    header += struct.pack("<109i", 0, *[-1] * 108)
+    sectors = struct.pack("<128i", -3, -2, *range(3, 10), -2, *[-1] * 118)
+    folder = entry("Root Entry", 5, 1, -2, 0) + entry("Workbook", 2, -1, 2, 4096)
+    return header + sectors + folder.ljust(512, b"\0") + stream.ljust(4096, b"\0")
+
+
+def test_xls():
+    assert read(xls([1.234, 987.0])) == [1.234, 987]
