@@ -38,6 +38,8 @@ def show(browser):
     [
         ("validate days.csv --real real --tolerance 10", "close enough to the real one", 4),
         ("validate days.csv --real real --method regression", "No difference", 4),
+        ("validate days.csv --real real --by weekday", "No difference", 1),
+        ("validate days.csv --real real --simulated sim1 --unpaired", "No difference", 4),
         ("plan days.csv --real real --bias 5", "to detect a bias of 5", 1),
         ("exceedance waits.csv --threshold 9 --target 0.95", "service level is not met", 2),
         ("exceedance waits.csv --threshold 900", "above 900 is 0", 2),

@@ -47,11 +47,12 @@ def book_allowance(values, alpha):
     weights, errors = np.array(weights) / np.sum(weights), np.array(errors)
     half = optimize.brentq(lambda h: weights @ stats.t.sf(h / errors, n - 1) - alpha / 2, 0, 1e3)
     widening = half / stats.sem(values) / stats.t.isf(alpha / 2, n - 1)
+    average = np.exp(weights @ np.log(errors)) / stats.sem(values)
     weights[0] *= 5
     order = np.argsort(errors)
     median = errors[order][np.searchsorted(weights[order].cumsum(), weights.sum() / 2)]
     median /= stats.sem(values)
-    return (ratio if ratio > 1 else min(1.2 * ratio, 1) for ratio in (widening, median))
+    return (ratio if ratio > 1 else min(1.2 * ratio, 1) for ratio in (widening, average, median))
 
 
 @pytest.mark.parametrize("runs", [2, 7, 30])
@@ -73,16 +74,22 @@ def test_the_waves_are_the_slowest_of_the_cosine_transform(runs):
 @pytest.mark.parametrize("correlation", [-0.7, -0.2, 0.0, 0.3, 0.8])
 def test_the_allowance_is_the_books(runs, correlation, alpha):
     values = autoregression(correlation, (runs,), seed=runs)
-    widening, error = book_allowance(values, alpha)
+    widening, average, median = book_allowance(values, alpha)
     found = dependence.allowance(values, alpha)
-    assert (found.widening, found.inflation) == pytest.approx((widening, error**2), rel=3e-3)
+    assert found == pytest.approx((widening, average**2, median**2), rel=3e-3)
 
 
 def test_a_smooth_trend_is_worth_very_few_runs():
     values = np.linspace(-1, 2, 40)
-    widening, _ = book_allowance(values, 0.05)
+    widening, *_ = book_allowance(values, 0.05)
     assert dependence.allowance(values, 0.05).widening == pytest.approx(widening, rel=3e-3)
     assert sv.validate(values, np.zeros(40), rng=1).effective_runs < 3
+
+
+def test_a_batch_gets_what_each_of_its_data_sets_would():
+    values = autoregression(0.4, (20, 25))
+    alone = np.transpose([dependence.allowance(each, 0.1) for each in values])
+    assert np.array(dependence.allowance(values, 0.1)) == pytest.approx(alone, rel=1e-9)
 
 
 def test_stricter_levels_get_the_widening_of_five_percent():
@@ -157,4 +164,4 @@ def test_units_shifts_and_the_direction_of_time_do_not_matter(values, factor):
     if np.ptp(values):
         assert first.widening == pytest.approx(second.widening, rel=2e-3)
     else:
-        assert first == (1, 1)
+        assert first == (1, 1, 1)

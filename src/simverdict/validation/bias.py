@@ -54,8 +54,8 @@ def mean_estimate(
         # Kish's effective number. A few large blocks leave few degrees of freedom.
         count = len(blocks) ** 2 / float(sizes @ sizes)
         stretch = stdtrit(max(count - 1, 1), alpha / 2) / stdtrit(len(sizes) - 1, alpha / 2)
-    bounds, one = mean_bounds(terms, alpha, skewness), np.ones(terms.shape[:-1])
-    allowed = allowance(terms, alpha) if dependence == "auto" else Allowance(one, one)
+    bounds = mean_bounds(terms, alpha, skewness)
+    allowed = allowance(terms, alpha) if dependence == "auto" else Allowance.none(terms.shape[:-1])
     factor = stretch * allowed.widening
     # Student's part alone is lengthened: the part for skewness is generous already, and is mostly
     # chance in a heavy-tailed sample.
@@ -88,7 +88,7 @@ def unpaired_estimate(
     model = mean_bounds(simulated, alpha)
     if real.shape[-1] == 1:
         gap, one = real[..., 0] - model.estimate, np.ones(real.shape[:-1])
-        return Estimate(Bounds(gap, gap - np.inf, gap + np.inf), one, Allowance(one, one))
+        return Estimate(Bounds(gap, gap - np.inf, gap + np.inf), one, Allowance.none(one.shape))
     centred = simulated - model.estimate[..., None]
     centred /= np.abs(centred).max(axis=-1, keepdims=True, initial=_TINY)
     squares = centred * centred

@@ -25,7 +25,7 @@ class Closeness(NamedTuple):
     verdict: ToleranceVerdict | None
     real_mean: float
     effective_runs: float
-    inflation: float
+    evident_inflation: float
     widening: float
     warnings: list[Caution]
 
@@ -55,7 +55,7 @@ def judge(
         None if tolerance.absolute is None else tolerance_verdict(bounds, tolerance.absolute),
         float(found.real.sum()) / len(found.real) * found.unit,
         round(float(found.absolute.effective_runs), 6),
-        float(found.absolute.allowance.inflation),
+        float(found.absolute.allowance.evident_inflation),
         float(found.absolute.allowance.widening),
         [],
     )

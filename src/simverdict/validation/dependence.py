@@ -26,8 +26,8 @@ _TINY = np.finfo(float).tiny
 # faster ones keeps a second, short time scale from deciding which shape fits.
 _MOST_WAVES = 256
 # The prior. It was tuned for the most coverage under spells and swings that costs independent
-# runs under 15% of width, and is no belief about real errors: the weight on alternation keeps
-# the interval short when neighbours look unrelated.
+# normal runs under 15% of width, and is no belief about real errors: the weight on alternation
+# keeps the interval short when neighbours look unrelated.
 _INDEPENDENT, _ALTERNATING, _LINGERING = 0.2, 0.65, 0.15
 _NEGATIVE_CORRELATIONS = (-0.2, -0.4, -0.6, -0.8)
 # A lingering error has a memory of n / 8 + 7 runs, or a half, a quarter, ... of that. A longer
@@ -43,18 +43,27 @@ _MARGIN_ON_NARROWING = 1.2
 # Further out, the mixture's tail shows the prior and not the data. Stricter levels get this one's
 # widening, on top of their own longer t.
 _STRICTEST_ALPHA = 0.05
-# The inflation is a best guess and no safeguard, so there independence counts so many times more.
+# Neither a warning nor a plan should hang on chance, so there independence counts this much more.
 _SCEPTICISM = 5.0
-# Enough to fix the widening to a part in a thousand.
-_HALVINGS = 13
+# Thirteen halvings fix the widening to a part in a thousand. One data set takes several at a time,
+# which finds the same point in fewer calls; for a batch that would only be more arithmetic.
+_HALVINGS_ALONE, _HALVINGS_IN_A_BATCH = (5, 4, 4), (1,) * 13
 
 
 class Allowance(NamedTuple):
-    """``widening`` multiplies the interval of independent runs. ``inflation`` is the variance of
-    the mean over the one that independence would give: its median over the shapes."""
+    """``widening`` multiplies the half-width of independent runs.
+
+    The other two are the variance of the mean over the one that independence would give:
+    ``inflation`` on average over the shapes, and ``evident_inflation`` as far as the data insist.
+    """
 
     widening: FloatArray
     inflation: FloatArray
+    evident_inflation: FloatArray
+
+    @classmethod
+    def none(cls, shape: tuple[int, ...]) -> "Allowance":
+        return cls(*np.ones((3, *shape)))
 
 
 class _Shapes(NamedTuple):
@@ -86,11 +95,15 @@ def allowance(values: FloatArray, alpha: float) -> Allowance:
     plain_scales = power.mean(axis=-1, keepdims=True) / shapes.of_waves
     inflations = np.maximum(scales, plain_scales) * shapes.of_mean
     widening = _mixture_widening(weights, inflations, waves, runs, max(alpha, _STRICTEST_ALPHA))
-    widening = np.maximum(widening, np.minimum(_MARGIN_ON_NARROWING * widening, 1))
+    average = np.exp(np.vecdot(weights, np.log(inflations)))
     weights[..., 0] *= _SCEPTICISM
-    median = _weighted_median(weights, inflations)
-    median = np.maximum(median, np.minimum(_MARGIN_ON_NARROWING**2 * median, 1))
-    return Allowance(np.where(varies, widening, 1.0), np.where(varies, median, 1.0))
+    found = ((widening, 1), (average, 2), (_weighted_median(weights, inflations), 2))
+    return Allowance(*(np.where(varies, _with_margin(*each), 1.0) for each in found))
+
+
+def _with_margin(ratio: FloatArray, exponent: int) -> FloatArray:
+    """``exponent`` is 1 for a ratio of widths, and 2 for one of variances."""
+    return np.maximum(ratio, np.minimum(_MARGIN_ON_NARROWING**exponent * ratio, 1))
 
 
 def wave_power(values: FloatArray) -> FloatArray:
@@ -146,12 +159,14 @@ def _mixture_widening(
 
     t = stdtrit(freedom, alpha / 2)
     wanted, squares = tail(t * t / freedom), t * t / freedom / inflations
-    low, high = inflations.min(axis=-1), inflations.max(axis=-1)
-    for _ in range(_HALVINGS):
-        middle = np.sqrt(low * high)
-        short = np.vecdot(weights, tail(middle[..., None] * squares)) > wanted
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return (low * high) ** 0.25 * t / stdtrit(runs - 1, alpha / 2)
+    low = inflations.min(axis=-1)
+    step = inflations.max(axis=-1) / low
+    for halvings in _HALVINGS_IN_A_BATCH if low.ndim else _HALVINGS_ALONE:
+        step = step ** (0.5**halvings)
+        tried = low[..., None] * step[..., None] ** np.arange(1, 2**halvings)
+        tails = np.vecdot(weights[..., None, :], tail(tried[..., None] * squares[..., None, :]))
+        low = low * step ** (tails > wanted).sum(axis=-1)
+    return (low * low * step) ** 0.25 * t / stdtrit(runs - 1, alpha / 2)
 
 
 def _weighted_median(weights: FloatArray, values: FloatArray) -> FloatArray:

@@ -22,7 +22,7 @@ from simverdict.validation.data.samples import Samples
 # Normal quantiles for false alarms in 1% and 0.1% of sound data sets. Positive dependence gets
 # the larger share, since it is the kind that makes intervals too short.
 _ALARM, _RARE_ALARM = 2.326, 3.090
-# Up to this, a nominal level of 0.10 stays below 0.14.
+# Up to this, a nominal level of 0.10 stays below about 0.14.
 _HARMLESS_CORRELATION = 0.1
 # A slow swing under noise hardly shows at lag one. It alarms once it doubles the standard error.
 _HARMFUL_INFLATION = 4.0
@@ -33,7 +33,7 @@ _FEWEST_RUNS = 5
 
 
 def data_warnings(data: RunTable | Samples, dependence: str, inflation: float) -> Iterator[Caution]:
-    """What is amiss whatever the method. ``inflation`` is that of the allowance for dependence."""
+    """What is amiss whatever the method. ``inflation`` is the allowance's evident one."""
     scaled = data.rescaled(shift=False)[0]
     if isinstance(scaled, RunTable):
         yield from _paired_warnings(scaled, dependence, inflation)

@@ -41,7 +41,7 @@ def build_result(
         pvalue = options.alpha
     paired = isinstance(runs, RunTable)
     counts = runs.counts if isinstance(runs, RunTable) else np.array([len(runs.simulated)])
-    doubts = data_warnings(runs, options.dependence, closeness.inflation)
+    doubts = data_warnings(runs, options.dependence, closeness.evident_inflation)
     located = outcome.statistic if outcome.located is None else outcome.located
     return ValidationResult(
         method=options.method,

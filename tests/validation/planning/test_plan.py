@@ -9,6 +9,7 @@ from scipy.signal import lfilter
 
 import simverdict as sv
 from simverdict.validation.bias import mean_estimate
+from simverdict.validation.planning import power, unpaired
 
 
 @pytest.mark.parametrize(
@@ -100,12 +101,27 @@ def test_a_pilot_without_noise_is_refused():
         sv.plan([1, 2, 3], [1, 2, 3], bias=1)
 
 
+@pytest.fixture
+def few_trials(monkeypatch):
+    """For answers that come from the formulas, and not from the simulation."""
+    for module in (power, unpaired):
+        monkeypatch.setattr(module, "TRIALS", 200)
+
+
+@pytest.mark.parametrize("alternative", ["two-sided", "less"])
+def test_the_intervals_power_is_students_with_a_third_of_the_effective_runs(alternative):
+    aim = power.Aim(-1.0, 0.05, alternative, 0.8)
+    critical = stats.t.isf(0.025 if alternative == "two-sided" else 0.05, 8)
+    found = power.interval_power(aim, np.array(0.16), np.array(24.0))
+    assert found == pytest.approx(stats.nct.sf(critical, 8, 1 / 0.4), abs=0.025)
+
+
 def lingering(shape, seed):
     shocks = np.random.default_rng(seed).normal(size=(*shape[:-1], shape[-1] + 30))
     return lfilter([0.8], [1, -0.6], shocks)[..., 30:]
 
 
-def test_with_lingering_errors_the_planned_runs_make_the_interval_show_the_bias():
+def test_with_lingering_errors_the_planned_runs_make_the_interval_show_the_bias(few_trials):
     pilot = lingering((3000,), 1), np.zeros(3000)
     ours, plain = (sv.plan(*pilot, bias=0.5, dependence=d, rng=1) for d in ("auto", "none"))
     assert 3 < ours.runs_needed / plain.runs_needed < 5.5
@@ -115,7 +131,7 @@ def test_with_lingering_errors_the_planned_runs_make_the_interval_show_the_bias(
     assert np.mean(bounds.low > 0) == pytest.approx(0.8, abs=0.12)
 
 
-def test_a_plan_by_segment_is_that_of_the_noisiest_at_its_share_of_alpha():
+def test_a_plan_by_segment_is_that_of_the_noisiest_at_its_share_of_alpha(few_trials):
     noise = np.random.default_rng(1).normal(size=(400, 4)) * np.tile([1, 3], 200)[:, None]
     both = sv.plan(noise[:, 0], noise[:, 1:], bias=0.2, by=["calm", "busy"] * 200, rng=1)
     alone = sv.plan(noise[1::2, 0], noise[1::2, 1:], bias=0.2, alpha=0.025, rng=1)
@@ -143,7 +159,7 @@ def test_without_traces_the_predicted_power_is_that_of_validate(periods, bias):
     assert design.power == pytest.approx(np.mean([each.reject for each in results]), abs=0.06)
 
 
-def test_without_traces_the_periods_needed_follow_normal_theory():
+def test_without_traces_the_periods_needed_follow_normal_theory(few_trials):
     pilot = np.random.default_rng(1).normal(size=(2, 3000))
     design = sv.plan(*pilot, bias=0.4, n_replicates=30, paired=False, rng=1)
     allowed = (0.4 / stats.norm.ppf([0.975, 0.8]).sum()) ** 2

@@ -8,8 +8,8 @@ import numpy as np
 from simverdict._wording import counted, number, percent, pvalue
 from simverdict.validation.results import Bias, ValidationResult
 
-# A smaller change in the number of runs that the data are worth is not worth a sentence.
-_NOTABLE = 1.25
+# The share of the runs that is effective. Between these it is too near one for a sentence.
+_FEW, _MANY = 0.8, 2.0
 
 
 def findings(result: ValidationResult) -> Iterator[str]:
@@ -30,7 +30,7 @@ def closeness(result: ValidationResult) -> Iterator[str]:
         yield from _one_figure(result)
         return
     yield bias_sentence(result.bias)
-    if not 1 / _NOTABLE < result.effective_runs / result.n_runs < _NOTABLE:
+    if not _FEW < result.effective_runs / result.n_runs < _MANY:
         worth = number(float(f"{result.effective_runs:.2g}"))
         kind = "independent and equal" if result.blocked else "independent"
         yield (
@@ -125,7 +125,9 @@ def _spread(result: ValidationResult) -> Iterator[str]:
 def _reconciliation(result: ValidationResult) -> Iterator[str]:
     """Why the test and the interval seem to disagree."""
     biased = not result.bias.low <= 0 <= result.bias.high
-    if result.reject and not biased:
+    if result.share_below is not None:
+        yield "The test takes the real system to vary as the replications do."
+    elif result.reject and not biased:
         if reason := _why_only_the_test(result):
             yield f"The test rejects although the interval holds zero, because {reason}."
     elif biased and not result.reject and result.spread and result.bias.low < result.bias.high:
@@ -137,8 +139,6 @@ def _why_only_the_test(result: ValidationResult) -> str | None:
         return None
     if result.method == "regression":
         return "it also compares the variances"
-    if result.share_below is not None:
-        return "it takes the real figure to vary as the replications do, which one cannot show"
     if result.method != "paired_t" and result.statistic_name != "mean_difference":
         return "its statistic measures something other than the bias"
     reasons = []

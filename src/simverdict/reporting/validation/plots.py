@@ -10,7 +10,7 @@ from simverdict._checks import check_choice
 from simverdict._types import FloatArray, IntArray
 from simverdict._wording import number, percent, pvalue
 from simverdict.reporting.canvas import canvas, legend_above
-from simverdict.reporting.style import BLUE, GREEN, GREY, INK, SKY, VERMILION
+from simverdict.reporting.style import BLUE, GREEN, GREY, INK, ORANGE, SKY, VERMILION
 from simverdict.reporting.validation.segments import by_response
 from simverdict.validation.data.run_table import RunTable, name_label
 from simverdict.validation.results import PLOT_KINDS, Bias, MultiValidationResult, ValidationResult
@@ -39,9 +39,11 @@ def draw_segments(segments: Mapping[str, ValidationResult], ax: Axes | None) -> 
     biases = [_against_tolerance(each)[0] for each in segments.values()]
     estimate, low, high = np.transpose([(bias.estimate, bias.low, bias.high) for bias in biases])
     places, shown = np.arange(len(biases)), (low > 0) | (high < 0)
+    rejected = np.array([each.reject for each in segments.values()])
     with canvas(ax) as ax:
         for chosen, colour, marker, label in (
-            (~shown, BLUE, "o", "No bias shown"),
+            (~shown & ~rejected, BLUE, "o", "No bias shown"),
+            (~shown & rejected, ORANGE, "s", "Only the test rejects"),
             (shown, VERMILION, "D", "Bias shown"),
         ):
             if chosen.any():
@@ -56,7 +58,7 @@ def draw_segments(segments: Mapping[str, ValidationResult], ax: Axes | None) -> 
         ax.set(xlabel="Segment", ylabel=f"Real minus simulated{scale}")
         _name_ticks(ax, places, list(segments), most=24)
         ax.use_sticky_edges = False
-        legend_above(ax)
+        legend_above(ax, 4)
         return ax
 
 

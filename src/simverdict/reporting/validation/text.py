@@ -78,7 +78,10 @@ def _entry(each: ValidationResult, *, brief: bool) -> str:
     mean = [bias_sentence(each.bias)] if brief else list(closeness(each))
     more = list(findings(each)) if not brief or (each.reject and not _sign(each)) else []
     if each.tolerance_verdict:
-        return " ".join([tolerance_sentence(each), *mean, test, *more])
+        verdict = tolerance_sentence(each)
+        if brief and each.tolerance:
+            verdict = f"{each.tolerance_verdict} (tolerance ±{each.tolerance:g})."
+        return " ".join([verdict, *mean, test, *more])
     return " ".join([test[0].lower() + test[1:], *mean, *more])
 
 
@@ -97,10 +100,11 @@ def _where(result: MultiValidationResult) -> Iterator[str]:
         places = [
             f"{word} the model's in {', '.join(names)}" for word, names in sides.items() if names
         ]
-        if not places:
-            continue
         of = f" of {response}" if response else ""
-        yield f"The real mean{of} is {', and '.join(places)}."
+        if places:
+            yield f"The real mean{of} is {', and '.join(places)}."
+        if unclear := [name for name, each in segments.items() if each.reject and not _sign(each)]:
+            yield f"The test{of} rejects in {', '.join(unclear)}, where the interval holds zero."
         if len(places) == 2:
             rows = [each._plot_data.n_rows for each in segments.values()]
             biases = [each.bias.estimate for each in segments.values()]
@@ -113,7 +117,8 @@ def _where(result: MultiValidationResult) -> Iterator[str]:
 
 
 def _not_proof(result: ValidationResult | MultiValidationResult) -> list[str]:
-    if result.reject or result.tolerance_verdict:
+    # One real figure has a warning of its own, and a tolerance would not help it.
+    if result.reject or result.tolerance_verdict or result.n_runs == 1:
         return []
     return [
         f"This does not prove the model valid: give {option('tolerance')} to test whether it is "

@@ -17,8 +17,8 @@ from simverdict.validation.data.labels import is_pandas
 from simverdict.validation.data.run_table import RunTable, name_label
 
 _Name = TypeVar("_Name")
-# How NumPy and pandas print what is missing or masked.
-_MISSING = ("nan", "NaT", "<NA>", "--")
+# How Python, NumPy and pandas print what is missing or masked.
+_MISSING = ("None", "nan", "NaT", "<NA>", "--")
 
 
 class Segments(NamedTuple):
@@ -120,7 +120,7 @@ def _labels(name: str, given: Any, runs: int) -> np.ndarray:
     if is_pandas(given):
         missing = given.isna().tolist()
     else:
-        missing = [label is None or str(label) in _MISSING for label in labels]
+        missing = [not isinstance(label, str) and str(label) in _MISSING for label in labels]
     if any(missing):
         raise InputError(
             f"{named(name)} has no label for run {missing.index(True) + 1}. Supply one, or leave "

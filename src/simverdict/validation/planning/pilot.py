@@ -47,7 +47,7 @@ class Pilot:
         blocks = runs.blocks.numbers if runs.blocks else None
         # The inflation is the same at every level.
         estimate = bias.mean_estimate(differences, 0.1, None, blocks=blocks, dependence=dependence)
-        self.inflation = lasting_inflation(estimate.allowance.inflation)
+        self.inflation = lasting_inflation(estimate.allowance.evident_inflation)
         # Stretching unequal blocks would turn a bias into noise, so that comes out first.
         stretched = scaled.weighted()
         self.runs = scaled if stretched is scaled else _less(scaled, differences.mean()).weighted()

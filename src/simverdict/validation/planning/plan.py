@@ -59,7 +59,8 @@ class PlanResult(Result):
         The runs needed for each of several numbers of replicates; without traces, of replications
         in all.
     effective_runs
-        How many independent runs the ``n_runs`` are worth, going by the pilot; at most ``n_runs``.
+        How many independent runs the ``n_runs`` are worth, if the pilot shows that its errors
+        linger. Otherwise ``n_runs``.
     segment
         With ``by``, the noisiest segment, for which the plan is made. Otherwise None.
     warnings

@@ -45,7 +45,7 @@ class UnpairedPilot:
             splits = two_samples.Splits.choose(len(real), len(simulated), pilot.RESAMPLES, rng)
             self.alike = bool(two_samples.spread_pvalue(pooled[:, None], splits)[0] > pilot.UNLIKE)
             if dependence == "auto":
-                self.inflation = pilot.lasting_inflation(allowance(real, 0.1).inflation)
+                self.inflation = pilot.lasting_inflation(allowance(real, 0.1).evident_inflation)
         self.real, self.simulated = (pooled, pooled) if self.alike else (real, simulated)
 
     def curve(
