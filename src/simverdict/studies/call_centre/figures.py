@@ -19,30 +19,40 @@ _RESPONSES = {
 }
 _DIFFERENCE_UNITS = {"seconds": "seconds", "% of calls": "% points"}
 _MODELS = {"crude": ("Crude", 1), "careful": ("Careful", 0), "roster": ("Roster", 2)}
+_PERIODS = {"validation": "February, March", "later": "Later months", "pooled": "Together"}
 _GROUPINGS = {"hour": "Hour of arrival", "load": "Load in that hour", "weekday": "Weekday"}
 
 
 def verdicts(tables: Tables) -> Figure:
     """Each bias interval against its tolerance."""
-    table = select(tables["call_centre_verdicts"], period="validation", unit="week")
-    figure, axes = panels(1, 3, height=2.1, sharey=True)
-    for ax, (response, (title, unit, scale)) in zip(axes[0], _RESPONSES.items(), strict=True):
-        limit = scale * TOLERANCES[response]
-        ax.axvspan(-limit, limit, color=PALE, label="Tolerance")
-        ax.axvline(0, color=GREY, linewidth=0.8)
-        for place, (model, (_, series)) in enumerate(_MODELS.items()):
-            row = one_row(table, model=model, response=response)
-            low, bias, high = scale * row[["low", "bias", "high"]]
-            style = series_style(series) | {"markersize": 6, "capsize": 3}
-            ax.errorbar(bias, place, xerr=[[bias - low], [high - bias]], **style)
-            ax.text(bias, place - 0.18, row["tolerance_verdict"], ha="center", fontsize=8.5)
-        ax.set(
-            title=title, xlabel=f"Real minus model ({_DIFFERENCE_UNITS[unit]})", ylim=(2.5, -0.6)
-        )
-        ax.set_yticks(range(len(_MODELS)), [label for label, _ in _MODELS.values()])
-        ax.grid(visible=False)
+    table = select(tables["call_centre_verdicts"], unit="week")
+    periods = {name: label for name, label in _PERIODS.items() if (table["period"] == name).any()}
+    figure, axes = panels(len(periods), 3, height=1.75, sharex="col", sharey=True)
+    for row, (period, label) in zip(axes, periods.items(), strict=True):
+        for ax, response in zip(row, _RESPONSES, strict=True):
+            _draw_verdicts(ax, select(table, period=period, response=response), response)
+        row[0].set_ylabel(label)
+    for top, bottom, (title, unit, _) in zip(axes[0], axes[-1], _RESPONSES.values(), strict=True):
+        top.set_title(title)
+        bottom.set_xlabel(f"Real minus model ({_DIFFERENCE_UNITS[unit]})")
     shared_legend(figure)
     return figure
+
+
+def _draw_verdicts(ax: Axes, table: pd.DataFrame, response: str) -> None:
+    scale = _RESPONSES[response][2]
+    limit = scale * TOLERANCES[response]
+    ax.axvspan(-limit, limit, color=PALE, label="Tolerance")
+    ax.axvline(0, color=GREY, linewidth=0.8)
+    for place, (model, (_, series)) in enumerate(_MODELS.items()):
+        row = one_row(table, model=model)
+        low, bias, high = scale * row[["low", "bias", "high"]]
+        style = series_style(series) | {"markersize": 6, "capsize": 3}
+        ax.errorbar(bias, place, xerr=[[bias - low], [high - bias]], **style)
+        ax.text(bias, place - 0.22, row["tolerance_verdict"], ha="center", fontsize=8.5)
+    ax.set_yticks(range(len(_MODELS)), [label for label, _ in _MODELS.values()])
+    ax.set_ylim(2.5, -0.7)
+    ax.grid(visible=False)
 
 
 def days(tables: Tables) -> Figure:
@@ -56,14 +66,30 @@ def days(tables: Tables) -> Figure:
             label, series = _MODELS[model]
             means, errors = scale * table["simulated"], scale * table["std_error"]
             draw_estimates(
-                ax, table.index, means, errors, series=series, label=label, markersize=3, capsize=0
+                ax,
+                table.index,
+                means,
+                errors,
+                series=series,
+                label=label,
+                markersize=2,
+                capsize=0,
+                linewidth=0.7,
             )
-        ax.plot(table.index, scale * table["real"], "x-", color=INK, linewidth=1, label="Real")
+        ax.plot(
+            table.index,
+            scale * table["real"],
+            "x-",
+            color=INK,
+            linewidth=0.7,
+            markersize=3,
+            label="Real",
+        )
         first, last = table.index[0], pd.Timestamp(FITTING_ENDS)
         margin = pd.Timedelta(hours=12)
         ax.axvspan(first - margin, last + margin, color=PALE, alpha=0.6, label="Used for fitting")
         ax.set(ylabel=f"{title}\n({unit})", ylim=(0, None), xmargin=0.01)
-        ax.xaxis.set_major_locator(DayLocator([1, 15]))
+        ax.xaxis.set_major_locator(DayLocator([1]))
         ax.xaxis.set_major_formatter(DateFormatter("%d %b"))
     shared_legend(figure)
     return figure
@@ -93,8 +119,9 @@ def _draw_groups(ax: Axes, table: pd.DataFrame, scale: float) -> None:
     for model, offset in (("crude", -0.08), ("careful", 0.08)):
         rows, (label, series) = select(table, model=model), _MODELS[model]
         places = np.arange(len(rows))
-        bias, errors = scale * rows["bias"], scale * rows["std_error"]
-        draw_estimates(ax, places + offset, bias, errors, series=series, label=label, capsize=0)
+        bias, low, high = (scale * rows[name].to_numpy() for name in ("bias", "low", "high"))
+        arms, style = [bias - low, high - bias], series_style(series)
+        ax.errorbar(places + offset, bias, yerr=arms, elinewidth=0.8, label=label, **style)
     step = 2 if len(rows) > 8 else 1
     ax.set_xticks(places[::step], rows["group"][::step])
     ax.axhline(0, color=GREY, linewidth=0.8)

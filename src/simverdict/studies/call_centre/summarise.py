@@ -92,17 +92,21 @@ def _verdicts(runs_by_unit: dict[str, pd.DataFrame], seed: int) -> Iterator[dict
     periods = [period for period in _PERIODS if period in runs_by_unit["day"].index]
     for period, unit, model in product(periods, runs_by_unit, MODELS):
         runs = {name: runs_by_unit[unit].loc[period, model, name] for name in TOLERANCES}
-        result = validate(
-            {name: table["real"] for name, table in runs.items()},
-            {name: table.drop(columns="real") for name, table in runs.items()},
-            alpha=ALPHA,
-            tolerance=TOLERANCES,
-            rng=seed,
+        result, independent = (
+            validate(
+                {name: table["real"] for name, table in runs.items()},
+                {name: table.drop(columns="real") for name, table in runs.items()},
+                alpha=ALPHA,
+                tolerance=TOLERANCES,
+                dependence=dependence,
+                rng=seed,
+            )
+            for dependence in ("auto", "none")
         )
-        assert not isinstance(result, ValidationResult)
         for name, response in result.responses.items():
             labels = {"period": period, "unit": unit, "model": model, "response": name}
-            yield labels | _verdict(response, runs[name])
+            naive = {"verdict_if_independent": independent.responses[name].tolerance_verdict}
+            yield labels | _verdict(response, runs[name]) | naive
 
 
 def _verdict(result: ValidationResult, runs: pd.DataFrame) -> dict[str, object]:
