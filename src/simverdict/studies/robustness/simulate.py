@@ -83,7 +83,7 @@ def _lingering(block: Block, widths: list[dict[str, Any]]) -> Events:
     for runs in RUNS:
         differences = np.stack(drawn)[..., :runs]
         ours, plain = bias.mean_estimate(differences, ALPHA, 0.0), mean_bounds(differences, ALPHA)
-        warned = serial_correlation(differences, ours.allowance.inflation)[1]
+        warned = serial_correlation(differences, ours.allowance.evident_inflation)[1]
         # At a wide tolerance, a bias that equals it is called "within" when this end falls short.
         events = {
             "covers": _covers(ours.bounds),
