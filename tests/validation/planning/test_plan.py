@@ -113,7 +113,7 @@ def test_the_intervals_power_is_students_with_a_third_of_the_effective_runs(alte
     aim = power.Aim(-1.0, 0.05, alternative, 0.8)
     critical = stats.t.isf(0.025 if alternative == "two-sided" else 0.05, 8)
     found = power.interval_power(aim, np.array(0.16), np.array(24.0))
-    assert found == pytest.approx(stats.nct.sf(critical, 8, 1 / 0.4), abs=0.025)
+    assert found == pytest.approx(stats.nct.sf(critical, 8, 1 / 0.4), abs=0.005)
 
 
 def lingering(shape, seed):

@@ -1,5 +1,7 @@
 """The case study's figures."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -47,7 +49,7 @@ def _draw_verdicts(ax: Axes, table: pd.DataFrame, response: str) -> None:
     for place, (model, (_, series)) in enumerate(_MODELS.items()):
         row = one_row(table, model=model)
         low, bias, high = scale * row[["low", "bias", "high"]]
-        style = series_style(series) | {"markersize": 6, "capsize": 3}
+        style: dict[str, Any] = series_style(series) | {"markersize": 6, "capsize": 3}
         ax.errorbar(bias, place, xerr=[[bias - low], [high - bias]], **style)
         ax.text(bias, place - 0.22, row["tolerance_verdict"], ha="center", fontsize=8.5)
     ax.set_yticks(range(len(_MODELS)), [label for label, _ in _MODELS.values()])

@@ -62,7 +62,9 @@ def interval_power(aim: Aim, variance: FloatArray, effective_runs: FloatArray) -
 
     freedom = np.maximum(_FREEDOM_A_RUN * effective_runs, 1)
     t = -stdtrit(freedom, aim.tail)
-    return ndtr((abs(aim.bias) / np.sqrt(variance) - t) / np.sqrt(1 + t * t / (2 * freedom)))
+    # The estimated error over the true one is nearly normal, with this mean and variance.
+    mean, scatter = 1 - 1 / (4 * freedom), 1 / (2 * freedom)
+    return ndtr((abs(aim.bias) / np.sqrt(variance) - t * mean) / np.sqrt(1 + t * t * scatter))
 
 
 @dataclass(frozen=True)
