@@ -62,6 +62,6 @@ def test_run_until_shows_the_interval_so_far_and_what_it_will_take(terminal):
             yield 0 * slow(None, rng) + rng.normal(size=500)
 
     lines = terminal(lambda: sv.run_until(values, half_width=0.02, rng=1, progress=True))
-    assert lines[0].startswith("0 of at least 1,000 values")
+    assert lines[0].startswith("0 of at least 5,000 values")
     assert any(re.fullmatch(r"\S+ ± \S+; \S+ of about \S+ values in .* to go", x) for x in lines)
     assert re.fullmatch(r"\S+ ± 0.0\d+ from \S+ values in \S+", lines[-1])

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from scipy import stats
+from scipy.signal import lfilter
 
 import simverdict as sv
 
@@ -211,7 +212,10 @@ def test_one_run_has_mean_intervals_estimate_after_its_warm_up():
     result = until(lambda rng: iter(SERIES), half_width=0.15)
     plain = sv.mean_interval(SERIES[: result.warmup + result.n_values], warmup=result.warmup)
     assert (result.reached, result.method, result.warnings) == (True, "one_run", ())
-    assert result.low < plain.low < result.estimate == plain.estimate < plain.high < result.high
+    assert result.estimate == plain.estimate
+    reaches = np.array([plain.estimate - plain.low, plain.high - plain.estimate])
+    widened = (1 + 10 / plain.effective_sample_size) * reaches.sum() + np.ptp(reaches) / 2
+    assert result.high - result.low == pytest.approx(widened)
     assert result.values.tolist() == SERIES[result.warmup :][: result.n_values].tolist()
     assert result.n_values == pytest.approx((1.96 * 8 / 0.15) ** 2, rel=0.35)
 
@@ -246,12 +250,12 @@ def test_every_form_of_a_yielding_model_is_one_run_and_is_closed():
     models = [partial(values, 1), Desk(), Desk().__call__, lambda rng: values(1, rng)]
     first, *others = (until(model, n_jobs=2) for model in models)
     assert others == [first] * 3
-    assert (len(closed), first.warmup + first.n_values) == (4, 1000)
+    assert (len(closed), first.warmup + first.n_values) == (4, 5000)
 
 
 def test_a_start_that_is_constant_or_far_off_is_cut():
     for start in (np.zeros(3000), 5 + 50 * np.exp(-np.arange(3000) / 500)):
-        result = until(lambda rng, start=start: chain([start], SERIES), half_width=0.5)
+        result = until(lambda rng, start=start: chain([start], rng.normal(5, 3, (99, 1000))))
         assert result.reached
         assert result.warmup > 2000
         assert result.low < 5 < result.high
@@ -278,6 +282,13 @@ def test_runs_that_must_not_stop(draw, code):
     assert (result.reached, result.warmup + result.n_values) == (False, 20_000)
     assert result.needed_values > 20_000
     assert code in codes(result)
+
+
+def test_a_run_goes_on_until_it_is_worth_150_independent_values():
+    slow = 9 + lfilter([0.1], [1, -0.98], np.random.default_rng(1).normal(size=50_000))
+    result = until(lambda rng: iter([slow]))
+    assert result.high - result.low < result.wanted_half_width / 3
+    assert 150 <= sv.mean_interval(result.values).effective_sample_size < 250
 
 
 def test_a_run_that_ends_early_gives_what_it_has():

@@ -27,16 +27,19 @@ from simverdict.intervals.results import Interval
 
 # A rule stops when the variance happens to look small, which costs an interval as much as a few
 # of its independent values would. Each side is lengthened by this many, as a share of them all.
-_LOST_VALUES = 2
+# A run loses more, since its variance rests on far fewer cycles than it is worth in values.
+_LOST_REPLICATIONS, _LOST_VALUES = 2, 10
 # A skewed sample looks narrow just when it lacks its long tail, so that side gets this much more.
 _MORE_FOR_SKEW = 0.5
 # A variance that rests on fewer events than this may yet grow many times over.
 _LEAST_EVENTS = 10
 # The independent values that a run must be worth. A queue worth fewer may have been calm by luck.
-_LEAST_WORTH = 200
+_LEAST_WORTH = 150
+# The warm-up is sought in the first of so many parts of a run.
+_PARTS = 3
 # The next look is this share of the way to the length that seems needed, since that is uncertain.
 _STRIDE = 0.25
-_LEAST_GROWTH, _MOST_GROWTH = 1.05, 2.0
+_LEAST_GROWTH, _MOST_GROWTH = 1.05, 3.0
 _LONGEST = 10**18
 
 Name: TypeAlias = str | None
@@ -94,7 +97,7 @@ def follow(
 def next_length(length: int, needed: int) -> int:
     """
     >>> next_length(100, 101), next_length(100, 300), next_length(100, 10_000)
-    (105, 150, 200)
+    (105, 150, 300)
     """
     ahead = length + _STRIDE * (needed - length)
     return math.ceil(min(max(ahead, _LEAST_GROWTH * length), _MOST_GROWTH * length))
@@ -109,7 +112,7 @@ def look_at_replications(results: FloatArray, target: Target | None, level: floa
     shortfall = min(_LEAST_EVENTS, count // 2) / max(events, 0.5)
     if shortfall > 1 and not doubts:
         doubts = (_few_events(f"{events or 'none'} of the {count:,} results differ from the rest"),)
-    return _judge(results, 0, interval, count, target, shortfall, doubts)
+    return _judge(results, 0, interval, _LOST_REPLICATIONS / count, target, shortfall, doubts)
 
 
 def look_at_run(
@@ -124,20 +127,20 @@ def look_at_run(
     elif cycles < _LEAST_EVENTS and not doubts:
         doubts = (_few_events(f"the run has {counted(cycles, 'cycle')} around its mean"),)
     shortfall = max(_LEAST_WORTH / worth, _LEAST_EVENTS / max(cycles, 0.5))
-    look = _judge(values, cut, interval, worth, target, shortfall, doubts)
+    look = _judge(values, cut, interval, _LOST_VALUES / worth, target, shortfall, doubts)
     if warmup == "auto" or look.reached:
         return look
     # A warm-up that was given does not grow with the run.
     return look._replace(needed=cut - (-look.needed * (look.length - cut) // look.length))
 
 
-def widened(estimate: float, low: float, high: float, worth: float) -> tuple[float, float]:
-    """The limits with their allowance for stopping, for values ``worth`` so many independent ones.
+def widened(estimate: float, low: float, high: float, lost: float) -> tuple[float, float]:
+    """The limits with their allowance for stopping, which ``lost`` this share of the values.
 
-    >>> widened(10.0, 9.0, 13.0, 4)
+    >>> widened(10.0, 9.0, 13.0, 0.5)
     (8.5, 15.5)
     """
-    below, above, factor = estimate - low, high - estimate, 1 + _LOST_VALUES / worth
+    below, above, factor = estimate - low, high - estimate, 1 + lost
     return (
         estimate - factor * below - _MORE_FOR_SKEW * max(below - above, 0),
         estimate + factor * above + _MORE_FOR_SKEW * max(above - below, 0),
@@ -148,14 +151,14 @@ def _judge(
     values: FloatArray,
     warmup: int,
     interval: Interval | ReplicationInterval,
-    worth: float,
+    lost: float,
     target: Target | None,
     shortfall: float,
     doubts: tuple[Caution, ...],
 ) -> Look:
     """``shortfall`` is how many times longer the values must be for any interval to be trusted."""
     estimate, length = interval.estimate, len(values)
-    low, high = widened(estimate, interval.low, interval.high, worth)
+    low, high = widened(estimate, interval.low, interval.high, lost)
     if low < 0 <= interval.low and values[warmup:].min() >= 0:
         low = 0.0
     if interval.high <= 1 < high and np.isin(values[warmup:], (0, 1)).all():
@@ -173,13 +176,13 @@ def _judge(
 
 
 def _warmup(values: FloatArray) -> tuple[int, tuple[Caution, ...]]:
-    """What "auto" cuts from the first half: from a tenth to a quarter of the whole.
+    """What "auto" cuts from the first third: from a fifteenth to a sixth of the whole.
 
     A run of fixed length must cut more to be safe. This one can go on until that much is enough.
     """
-    if len(values) < 2 * MIN_VALUES:
+    if len(values) < _PARTS * MIN_VALUES:
         return 0, ()
-    run = cut_run(values[: len(values) // 2], "auto")
+    run = cut_run(values[: len(values) // _PARTS], "auto")
     if all(each.code != "warmup_not_over" for each in run.warnings):
         return run.kept.warmup, ()
     text = (

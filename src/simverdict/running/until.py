@@ -32,8 +32,9 @@ from simverdict.running.workers import check_jobs
 # Twenty replications show most distributions' spread, and are bearable at minutes each. The most
 # are enough for ±15% on results of which nineteen in twenty are zero.
 REPLICATIONS = 20, 10_000
-# The most values take 80 MB, and a few minutes of SimPy.
-VALUES = 1_000, 10_000_000
+# A shorter run would too often end before a faint transient shows. The most values take 80 MB,
+# and a few minutes of SimPy.
+VALUES = 5_000, 10_000_000
 
 
 class _Request(NamedTuple):
@@ -114,11 +115,11 @@ def run_until(
     confidence_level : float, default 0.95
         The intervals of several results hold together at this level.
     warmup : int or "auto", default "auto"
-        How many values to cut from the start of one long run. "auto" cuts from a tenth to a
-        quarter, and goes on until that is enough.
+        How many values to cut from the start of one long run. "auto" cuts from a fifteenth to
+        a sixth, and goes on until that is enough.
     min_values, max_values : int, optional
         The fewest and the most replications, by default 20 and 10,000; or values of one run,
-        its warm-up included, by default 1,000 and 10 million.
+        its warm-up included, by default 5,000 and 10 million.
     max_seconds : float, optional
         Stop at the first result after this time. Where it does, no seed can repeat the result.
     rng : int, numpy.random.Generator or None
@@ -149,7 +150,7 @@ def run_until(
     The interval is that of :func:`replication_interval` or :func:`mean_interval`, widened a
     little, because a rule tends to stop when the variance looks small. It does not stop while
     they warn, on fewer than ten results that differ from the rest, or on a run that is worth
-    fewer than 200 independent values. No rule can allow for an outcome that has not yet occurred:
+    fewer than 150 independent values. No rule can allow for an outcome that has not yet occurred:
     if one in a hundred matters, ask for ``min_values=500``.
 
     The result does not depend on ``n_jobs``, on interruptions, or on the sizes of the arrays that
@@ -296,9 +297,11 @@ def _status(
     """The result that is furthest from its half-width speaks for all."""
     if not history:
         return Status(f"{done:,} of at least {least:,} {unit}", made, None)
-    look = max(history[-1].values(), key=lambda look: (look.target is not None, look.needed))
+    name, look = max(history[-1].items(), key=lambda item: (bool(item[1].target), item[1].needed))
     half_width = (look.high - look.low) / 2
     interval = f"{number(look.estimate, against=half_width)} ± {half_width:.2g}"
+    if name is not None:
+        interval = f"{name!r}: {interval}"
     if _is_over(history[-1], most):
         return Status(f"{interval} from {done:,} {unit}", made, None)
     total = max(min(look.needed, most), done)
