@@ -8,26 +8,40 @@ import io
 import json
 from collections.abc import Iterator
 from contextlib import redirect_stderr, redirect_stdout
+from functools import partial
 from itertools import tee
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.timing import Measurement, race
 from simverdict._types import FloatArray
 from simverdict.running.until import VALUES
 from simverdict.studies.engine.blocks import Block
+from simverdict.studies.engine.files import write_table
 from simverdict.studies.stopping import simulate as study
 from simverdict.studies.stopping.cases import REPLICATION_LEVEL, REPLICATIONS, RUN_LEVEL, RUNS, Case
 from simverdict.studies.stopping.simulate import Stop
 from simverdict.studies.stopping.summarise import summarise
 
+TABLE = Path("benchmarks/stopping.csv")
 SEED, TRIALS = 1996, 200
 # A case whose ideal length is beyond these gets fewer trials in proportion.
 AFFORDABLE = {"one run": 60_000, "replications": 300}
 
 
-def stopping_rules() -> pd.DataFrame:
+def stopping_rules() -> Iterator[Measurement]:
+    """Write the table of coverage and effort, and then time the rules for replications."""
+    write_table(coverage_and_effort(), TABLE)
+    exponential = REPLICATIONS[1]
+    results = exponential.model(np.random.default_rng(1), study.MOST)
+    ours, theirs = (partial(f, exponential, results) for f in (study.stop_replications, sim_tools))
+    yield race("run_until's rule, exponential results", "sim-tools", ours, theirs, None, rounds=3)
+
+
+def coverage_and_effort() -> pd.DataFrame:
     """The columns are those of data/results/stopping.csv."""
     streams, rows = Block("stopping_rules", SEED, 0, TRIALS), []
     for kind, cases, level, trial in (

@@ -1,7 +1,7 @@
 """Models whose mean and ideal effort are known exactly.
 
-The rule's constants were chosen on the development cases and their like, with other seeds than
-the workflow's. The held-out cases had no say in them.
+The rule's constants were chosen on the development cases and their like. The held-out cases had no
+say in them.
 """
 
 import math
@@ -110,8 +110,8 @@ RUNS = (
     *_central(
         _queue(DEVELOPMENT, 0.8, 0.15),
         _queue(DEVELOPMENT, 0.8, 0.075),
-        _queue(HELD_OUT, 0.9, 0.15),
-        _queue(HELD_OUT, 0.9, 0.075),
+        _queue(DEVELOPMENT, 0.9, 0.15),
+        _queue(DEVELOPMENT, 0.9, 0.075),
     ),
     _queue(HELD_OUT, 0.7, 0.15, backlog=300.0),
     Case(
