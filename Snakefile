@@ -26,6 +26,7 @@ include: "workflow/rules/exact_test.smk"
 include: "workflow/rules/single_run.smk"
 include: "workflow/rules/robustness.smk"
 include: "workflow/rules/output_analysis.smk"
+include: "workflow/rules/stopping.smk"
 include: "workflow/rules/call_centre.smk"
 
 

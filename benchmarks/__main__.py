@@ -27,6 +27,9 @@ MODULES = {
     "many_resamples": "scaling",
     "large_log": "reading",
     "interval_peers": "interval_peers",
+    "bookkeeping": "running",
+    "two_workers": "running",
+    "stopping_rules": "stopping",
     "workflow": "whole",
 }
 

@@ -34,7 +34,7 @@ class Measurement:
 def measure(module: str, name: str) -> list[Measurement]:
     """Run one benchmark in a process that has not imported Numba: on one core, with no cache."""
     with tempfile.TemporaryDirectory() as cache:
-        if module != "whole":
+        if name not in ("workflow", "two_workers"):
             os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
             os.environ["NUMBA_CACHE_DIR"] = cache
         return list(getattr(import_module(f"benchmarks.{module}"), name)())

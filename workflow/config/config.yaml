@@ -11,6 +11,7 @@ study_replications:
   single_run: 2000
   robustness: 4000
   output_analysis: 2000
+  stopping: 1000
 shards: 2
 max_shard_size: 2500
 output: "."

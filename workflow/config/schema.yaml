@@ -15,7 +15,7 @@ properties:
     description: Replications by study.
     type: object
     propertyNames:
-      enum: [kbg1996, kcb2000, kcb2001, kim, generators, exact_test, single_run, robustness, output_analysis]
+      enum: [kbg1996, kcb2000, kcb2001, kim, generators, exact_test, single_run, robustness, output_analysis, stopping]
     additionalProperties:
       type: integer
       minimum: 50

@@ -12,6 +12,7 @@ NOTEBOOK_TABLES = {
     "exact_test": rules.summarise_exact_test.output,
     "robustness": rules.summarise_robustness.output,
     "single_run": rules.summarise_single_run.output,
+    "running": [*rules.summarise_stopping.output, "benchmarks/stopping.csv"],
     "output_analysis": [*rules.summarise_output_analysis.output, "benchmarks/interval_peers.csv"],
     "summary": [*COMPARISON, *rules.summarise_exact_test.output, *rules.summarise_single_run.output],
     "call_centre": BANK_TABLES,
