@@ -16,7 +16,8 @@ def lag_one(values: FloatArray) -> FloatArray:
     0.7
     """
     centred = values - values.sum(axis=-1, keepdims=True) / values.shape[-1]
-    centred /= np.abs(centred).max(axis=-1, keepdims=True, initial=_TINY)
+    # A power of two keeps the squares in range without rounding, so ties with a limit stay ties.
+    centred = np.ldexp(centred, -np.frexp(np.abs(centred).max(axis=-1, keepdims=True))[1])
     steps = centred[..., 1:] - centred[..., :-1]
     ratio = np.vecdot(steps, steps) / np.maximum(np.vecdot(centred, centred), _TINY)
     return (1 - ratio / 2) * (ratio > 0)
