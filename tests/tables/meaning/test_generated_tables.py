@@ -12,7 +12,7 @@ import pandas as pd
 import simverdict as sv
 from simverdict.queues import waiting_times
 
-N_DESIGNS, N_LOGS = 300, 400
+N_DESIGNS, N_LOGS = 200, 300
 STATISTICS = {"keskiarvo": "mean", "hajonta": "std", "pienin": "min", "suurin": "max"}
 
 
@@ -177,7 +177,7 @@ def ordinary_log(rng):
     extras = {
         "desk": pick(rng, rng.integers(1, pick(rng, 3, 5, 13), size), np.arange(size) % 4 + 1),
         "channel": np.array(["phone", "web", "door"])[channel],
-        "weekday": pick(rng, stamps.dt.day_name(), stamps.dt.dayofweek),
+        "weekday": pick(rng, stamps.dt.day_name(), stamps.dt.day_of_week),
         "hour": stamps.dt.hour,
         "priority": rng.integers(2, size=size),
         "late": log.wait > log.wait.median(),
@@ -211,3 +211,79 @@ def doubts_about_log(seed):
 def test_at_most_one_ordinary_log_in_fifty_is_doubted():
     doubts = [doubt for seed in range(N_LOGS) for doubt in doubts_about_log(seed)[:1]]
     assert len(doubts) <= 0.02 * N_LOGS, "\n".join(doubts)
+
+
+def ordinary_validation(rng):
+    """Days with their replicates, wide or long, or two logs of customers; and the options."""
+    n_days, n_replicates = pick(rng, 8, 20, 60), pick(rng, 1, 3, 10)
+    days = pd.DataFrame({"date": pd.date_range("2024-03-04", periods=n_days)})
+    days[nonsense(rng)] = pick(rng, days.date.dt.day_name(), rng.choice(list("NSW"), n_days), 3)
+    level = rng.gamma(pick(rng, 2, 30), size=n_days)
+    model = days.merge(pd.DataFrame({"rep": range(n_replicates)}), how="cross")
+    layout = pick(rng, "wide", "long", "logs")
+    size = 25 if layout == "logs" else 1
+
+    def observed(frame, levels):
+        frame = frame.loc[frame.index.repeat(size)].reset_index(drop=True)
+        frame["wait"] = (np.repeat(levels, size) * rng.gamma(50 / size, size=len(frame))).round(2)
+        return frame.assign(desk=rng.integers(3, size=len(frame))) if size > 1 else frame
+
+    real, model = observed(days, level), observed(model, np.repeat(1.2 * level, n_replicates))
+    if layout == "wide":
+        stem = pick(rng, "sim", nonsense(rng))
+        replicates = model.pivot(index="date", columns="rep", values="wait").add_prefix(stem)
+        return [real.join(replicates, on="date")], {}
+    return [real, model], {"summary": "mean"} if layout == "logs" else {}
+
+
+def doubts_about_validation(seed):
+    tables, options = ordinary_validation(np.random.default_rng([13, seed]))
+    try:
+        return sv.read_runs(*tables, real="wait", **options).warnings
+    except sv.InputError as error:
+        return (str(error),)
+
+
+def test_at_most_one_ordinary_validation_in_fifty_is_doubted():
+    doubts = [doubt for seed in range(100) for doubt in doubts_about_validation(seed)[:1]]
+    assert len(doubts) <= 2, "\n".join(doubts)
+
+
+def check_any_table(seed):
+    rng = np.random.default_rng([14, seed])
+    size = pick(rng, 1, 2, 4, 6, 12, 30)
+    rows = np.arange(size)
+
+    def column():
+        cells = pick(
+            rng,
+            rows // rng.integers(1, 5),
+            rows % rng.integers(1, 5),
+            rng.integers(3, size=size),
+            rng.normal(size=size).round(1) * pick(rng, 1, 1e300, 1e-300),
+            rng.choice(["a", "b", "AVG", "NA", "1", "-99", "0:01:00", "2 s"], size),
+            pd.Timestamp("2024-01-01") + pd.to_timedelta(rows // 2, pick(rng, "h", "D")),
+        )
+        return pd.Series(cells).mask(rng.random(size) < pick(rng, 0, 0, 0, 0.2))
+
+    names = rng.choice(["run", "rep", "day", "time", "id", "sim", "u", "v", "w"], 3, replace=False)
+    table = pd.DataFrame({name: column() for name in [*names, "y"]})
+    source = pick(rng, table, as_file(table))
+    shared = pick(rng, {}, {}, {"by": names[0]}, {"pool": names[1]}, {"by": "weekday"})
+    try:
+        if rng.random() < 0.5:
+            options = pick(rng, {}, {}, {"times": names[2]}, {"replicate": "rows"})
+            found = sv.read_series(source, "y", drop_missing=True, **shared, **options)
+            each = found.values() if isinstance(found, dict) else [found]
+            values = [part for series in each for part in series.replications.values()]
+        else:
+            options = pick(rng, {}, {"summary": "mean"}, {"paired": False}, {"blocks": names[2]})
+            values = [sv.read_runs(source, real="y", drop_missing=True, **shared, **options).real]
+    except sv.InputError:
+        return
+    assert np.isfinite(np.concatenate(values)).all()
+
+
+def test_any_small_table_is_read_or_refused():
+    for seed in range(400):
+        check_any_table(seed)

@@ -354,20 +354,21 @@ def _tables(
     lenient: bool,
 ) -> list[Table]:
     tests = conditions(where)
-    shared = [*request.value, *(test.column for test in tests)]
-    ours = [*request.real, *request.run]
+    tested = [test.column for test in tests]
+    ours = [*request.real, *request.value, *request.run]
     theirs = [*request.simulated, *(request.simulated_run or request.run)]
     theirs += [request.replicate] if request.replicate else []
     wanted = [ours + theirs] if len(files) == 1 else [ours, theirs + ours * (not request.simulated)]
     tables = []
     for source, form, names in zip(open_sources(files), forms, wanted, strict=False):
-        table = open_table(source, form, derived.with_terms(names + shared) + named, lenient)
-        table = derived.with_differences(replace(table, missing=missing), names + shared)
+        table = open_table(source, form, derived.with_terms(names + tested) + named, lenient)
+        table = derived.with_differences(replace(table, missing=missing), tested)
         tables.append(reduce(derived.with_calendar, named, table).settling(named))
-    for name in [*named, *(test.column for test in tests)]:
+    for name in named + tested:
         if not any(table.has(name) for table in tables):
             tables[-1].find(name)
-    return [filtered(t, [test for test in tests if t.has(test.column)], lenient) for t in tables]
+    chosen = (filtered(t, [test for test in tests if t.has(test.column)], lenient) for t in tables)
+    return list(map(derived.with_differences, chosen, wanted))
 
 
 def _described(side: Side) -> str:

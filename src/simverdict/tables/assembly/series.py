@@ -296,18 +296,21 @@ def _log(source: Source, form: FileFormat, request: _Request) -> _Log:
 
 def _chosen_rows(source: Source, form: FileFormat, request: _Request) -> tuple[Table, int]:
     tests = conditions(request.where)
-    measured = [*request.column, *(test.column for test in tests)]
+    tested = [test.column for test in tests]
     named = [*request.by, *request.pool, *request.times, *request.order_by]
-    wanted = [*derived.with_terms(measured), *named, *as_names("replicate", request.replicate)]
+    wanted = [*derived.with_terms(request.column + tested), *named]
+    wanted += as_names("replicate", request.replicate)
     table = open_table(source, form, wanted, request.drop_missing)
-    table = derived.with_differences(replace(table, missing=request.missing), measured)
+    table = derived.with_differences(replace(table, missing=request.missing), tested)
     table = derived.with_calendar(table, next(iter(request.by), None))
-    for name in [*request.column, *named]:
-        derived.refuse_unknown_term(table, name)
+    for name in named:
         table.find(name)
-    table = table.settling(named)
-    place = table.find(request.column[0]) if request.column else _only_column(table)
-    return filtered(table, tests, request.drop_missing), place
+    table = filtered(table.settling(named), tests, request.drop_missing)
+    if not request.column:
+        return table, _only_column(table)
+    table = derived.with_differences(table, request.column)
+    derived.refuse_unknown_term(table, request.column[0])
+    return table, table.find(request.column[0])
 
 
 def _groups(table: Table, by: list[str]) -> dict[str, BoolArray | None]:

@@ -1,1 +1,1 @@
-"""Bytes to a grid of cells, within the limits."""
+"""Bytes or a DataFrame to one of the two shapes in ``rows``, within the limits."""

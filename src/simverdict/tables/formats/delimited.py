@@ -66,12 +66,7 @@ def _line_blocks(stream: IO[str], name: str) -> Iterator[list[str]]:
         *whole, last = block.split("\n")
         lines = [line + "\n" for line in whole]
         last += stream.readline(limits.MAX_LINE_CHARACTERS + 1)
-        if len(last) > limits.MAX_LINE_CHARACTERS:
-            raise InputError(
-                f"{name}, line {done + len(lines) + 1} is longer than the limit of "
-                f"{limits.MAX_LINE_CHARACTERS:,} characters. Put one value on each line.",
-                code="over_limit",
-            )
+        limits.check_line(name, done + len(lines) + 1, len(last))
         lines += [last] if last else []
         done += len(lines)
         limits.check_rows(name, done - 1)

@@ -28,6 +28,16 @@ def check_rows(name: str, count: int) -> None:
         )
 
 
+def check_line(name: str, line: int, characters: int) -> None:
+    """Refuse too long a line."""
+    if characters > MAX_LINE_CHARACTERS:
+        raise InputError(
+            f"{name}, line {line} is longer than the limit of {MAX_LINE_CHARACTERS:,} characters. "
+            "Put one value on each line.",
+            code="over_limit",
+        )
+
+
 def check_empty_lines(name: str, empty: int, filled: int) -> None:
     """Refuse a file that is little but empty lines and comments."""
     if empty > filled + MAX_EMPTY_LINES:

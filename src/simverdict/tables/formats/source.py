@@ -241,7 +241,7 @@ def _from_stream(stream: Any, name: str) -> Source:
 
 def _checked_blocks(stream: Any, name: str) -> Iterator[bytes]:
     """The bytes, for as long as they are of a kind and a size that can be read."""
-    size = lines = 0
+    size = lines = unbroken = 0
     is_text = True
     while block := stream.read(_BLOCK):
         block = block.encode(errors="replace") if isinstance(block, str) else block
@@ -254,6 +254,9 @@ def _checked_blocks(stream: Any, name: str) -> Iterator[bytes]:
         if is_text:
             lines += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
             limits.check_rows(name, lines - 1)
+            # A character takes at most four bytes. Lines near the limit are measured when decoded.
+            unbroken = 0 if b"\n" in block or b"\r" in block else unbroken + len(block)
+            limits.check_line(name, lines + 1, unbroken // 4)
         yield block
 
 

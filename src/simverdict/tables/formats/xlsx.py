@@ -15,7 +15,7 @@ from openpyxl.utils.datetime import from_excel
 
 from simverdict.tables.cells.contents import UNSAVED_FORMULA
 from simverdict.tables.formats.rows import Row
-from simverdict.tables.formats.sheets import Sheet, as_text, fill_merged, put
+from simverdict.tables.formats.sheets import Sheet, as_text, check_cells, fill_merged, put
 
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]+(\d+)"')
 _FORMULA = re.compile(
@@ -23,6 +23,7 @@ _FORMULA = re.compile(
 )
 _EMPTY_CELL = re.compile(rb'<c r="[^<>]*(?:/>|(?<!/)></c>)')
 _EMPTY_ROW = re.compile(rb'<row r="[^<>]*(?:/>|(?<!/)></row>)')
+_ROW_NUMBER = re.compile(rb'<row r="(\d+)"')
 _NOT_COMPUTED = re.compile(rb'(fullCalcOnLoad|forceFullCalc)="(1|true)"')
 _LITERAL = re.compile(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]|am/pm')
 _STRICT = {
@@ -38,7 +39,7 @@ _LONGEST_DAYS = 10_000
 
 def xlsx_sheets(name: str, archive: zipfile.ZipFile) -> list[Sheet]:
     """Each sheet, unread as yet."""
-    content = _plain(archive)
+    content = _plain(name, archive)
     book = load_workbook(content, read_only=True, data_only=True)
     # openpyxl would make a date of 25:12:00, and an error of a negative time.
     book._date_formats = book._timedelta_formats = set()
@@ -59,7 +60,7 @@ def xlsx_sheets(name: str, archive: zipfile.ZipFile) -> list[Sheet]:
     ]
 
 
-def _plain(archive: zipfile.ZipFile) -> io.BytesIO:
+def _plain(name: str, archive: zipfile.ZipFile) -> io.BytesIO:
     """The workbook in the usual dialect of its format, without cells that hold only a style."""
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as plain:
@@ -69,6 +70,8 @@ def _plain(archive: zipfile.ZipFile) -> io.BytesIO:
                 data = data.replace(strict, usual)
             if member.startswith("xl/worksheets/"):
                 data = _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", data))
+                last_row = _ROW_NUMBER.match(data, max(data.rfind(b'<row r="'), 0))
+                check_cells(name, max(data.count(b"</c>"), int(last_row[1]) if last_row else 0))
             plain.writestr(member, data)
     return content
 

@@ -62,7 +62,7 @@ def _from_columns(source: Source, form: FileFormat, found: Headed) -> Table:
     limits.check_columns(source.name, len(found.headings))
     if not (found.length and found.headings):
         raise InputError(f"{source.name} is empty.", code="no_data")
-    lines = np.arange(1, found.length + 1)
+    lines = np.arange(1, found.length + 1, dtype=np.int32)
     sample = found.sample[: form.last_line]
     table = Table(source.name, source, form, "", found.headings, sample, lines, found.load)
     if found.length > 100 * SAMPLE_ROWS:
@@ -161,9 +161,11 @@ def _completed(heading: Heading, rows: Grid, name: str) -> Heading:
     if extra > 0 and not any("".join(row[len(names) :]).strip() for _, row in data):
         names = names + [""] * extra
     elif extra == 1 and rows.delimiter in (SPACES, WIDE_GAPS, "\t"):
-        # R and pandas print row names under no heading.
+        # R and pandas print row names under no heading, and SWAT starts each row with one word.
         first = [row[0] for _, row in data]
-        if first in ([str(n + start) for n in range(len(first))] for start in (0, 1)):
+        if is_row_count([row for _, row in data], 0) or (
+            len(set(first)) == 1 < len(first) and first[0].isalpha()
+        ):
             names = ["", *names]
     return replace(heading, names=names)
 

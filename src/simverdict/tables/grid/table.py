@@ -98,7 +98,7 @@ class Table:
     def extended(self, heading: str, cells: Column) -> "Table":
         """The table with one more column."""
         width = len(self.headings)
-        texts = cells.take(np.arange(len(self.sample)) % len(self)).text().tolist()
+        texts = cells.take(np.minimum(np.arange(len(self.sample)), len(self) - 1)).text().tolist()
         return replace(
             self,
             headings=[*self.headings, heading],

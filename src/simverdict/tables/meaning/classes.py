@@ -60,7 +60,7 @@ def _marks_classes(factor: Factor) -> bool:
         return True
     if (numbers := factor.numbers) is None:
         return True
-    is_tally = len(numbers) > 2 and numbers.min() == 0 and np.sort(numbers)[1] <= 2
+    is_tally = len(numbers) > 2 and numbers.min() == 0 and numbers.max() < 100
     return len(factor) <= _MOST_CODES and not is_tally and factor.counts.mean() > _LEAST_ROWS + 1
 
 

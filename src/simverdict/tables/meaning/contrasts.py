@@ -85,3 +85,9 @@ def _inflation(factor: Factor, residuals: FloatArray) -> float:
     persistence = 1 - factor.changes / (len(factor.codes) - 1) / by_chance
     both = float(np.clip(np.nan_to_num(serial), 0, 0.999) * max(persistence, 0))
     return (1 + both) / (1 - both)
+
+
+def rank_correlation(first: FloatArray, second: FloatArray) -> float:
+    """Spearman's, with tied values at their lowest rank. One night among gaps does not sway it."""
+    ranks = [np.searchsorted(np.sort(each), each) for each in (first, second)]
+    return float(np.corrcoef(ranks[0], ranks[1])[0, 1]) if ranks[0].any() and ranks[1].any() else 0

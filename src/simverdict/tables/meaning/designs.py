@@ -22,6 +22,7 @@ from simverdict.tables.meaning.questions import Division
 _SOME, _MUCH, _MOST = 0.1, 0.25, 0.5
 # A run of fewer steps is as unusual as a sweep of more settings.
 _MANY_STEPS = 10
+_SPLITS = "splits the replications into groups"
 _CROSSED = "has the same rows once for each of its values"
 
 
@@ -50,18 +51,22 @@ def _splitting(history: History, factor: Factor, strata: IntArray | None) -> Div
     if len(factor) > 0.6 * len(means):
         return None
     found = contrast(factor, means)
+    numbers = factor.numbers
     # Another result of the same replications, such as the longest queue, divides them unevenly.
     is_label = factor.is_balanced and factor.counts.min() > 2
     if factor.is_consecutive:
         is_label = is_label and factor.is_even and found.explains(_MOST)
-    is_planned = factor.is_planned or (is_label and factor.numbers is None)
-    is_sure = (is_planned and found.p_value < 0.01) or (is_label and found.explains(_MUCH))
-    # Groups that count from 0 or 1 may be batches or processors, which differ only by chance.
-    if factor.is_count and not found.explains(0):
-        is_sure, is_planned = False, is_planned and found.p_value < 0.01
-    if not (is_sure or (is_planned and found.p_value < 0.05)):
+    if is_label and found.explains(_MUCH):
+        return Division(found, _SPLITS, True)
+    if not (factor.is_planned or (is_label and numbers is None)):
         return None
-    return Division(found, "splits the replications into groups that differ", is_sure)
+    # The p-values for a question and for a warning. Groups that count from 0 or 1 may be batches
+    # or processors, and groups such as 5, 10 and 20 are settings even if noise hides their effect.
+    if factor.is_count or (numbers is not None and _are_seeds(numbers)):
+        asks, warns = 0.001, 0.01
+    else:
+        asks, warns = (0.01, 0.05) if numbers is None else (0.05, 1)
+    return Division(found, _SPLITS, found.p_value < asks) if found.p_value < warns else None
 
 
 def _crossings(history: History, crossed: list[Factor]) -> list[Division | None]:
@@ -196,6 +201,7 @@ def _orderly(history: History, factor: Factor) -> Division | None:
     may_number_runs = _may_number_runs(history, factor) and factor.is_count
     is_numbered = may_number_runs and is_blocked and factor.counts.min() >= 5 and factor.is_balanced
     is_sure = found.explains(_MOST) and not factor.is_week
-    if not (is_numbered or found.explains(_SOME if is_blocked else _MUCH)):
+    is_likely = found.share > _MOST and found.p_value < 0.05
+    if not (is_numbered or is_likely or found.explains(_SOME if is_blocked else _MUCH)):
         return None
     return Division(found, "divides the rows in a regular way", is_sure, may_number_runs)

@@ -19,33 +19,35 @@ def chance_of_summary(value: float, group: FloatArray) -> float:
     with np.errstate(all="ignore"):
         mean, deviation, size = group.mean(), group.std(ddof=1), len(group)
         digit = min(map(last_digit, group[:_DIGITS_FROM].tolist()))
-        # Summaries are rounded, and are often computed before their values are.
-        rounding = min(last_digit(value), max(digit, deviation / 20))
-        slack = 0.51 * rounding + 0.5 * digit / math.sqrt(size)
-        statistics = {
-            mean: slack,
-            group.min(): 0.51 * rounding,
-            group.max(): 0.51 * rounding,
-            np.median(group) if size <= _MANY else mean: slack,
-            deviation: slack,
-            group.std(): slack,
-            deviation / math.sqrt(size): slack,
-            deviation**2: slack * (1 + 2 * deviation),
-            group.sum(): slack * size,
-        }
-        is_repeated = (np.abs(group - value) <= 0.51 * rounding).any()
-        slacks = [slack for each, slack in statistics.items() if abs(value - each) <= slack]
-        if not slacks:
-            return math.inf
-        # Values that tie by themselves, zeros and a row that is logged twice prove nothing.
-        has_ties = (
-            size > _MANY
-            or len(np.unique(group)) < 0.9 * size
-            or np.count_nonzero(group == value) > 1
-        )
-        if is_repeated and (has_ties or size < 5 or value in (0, group[-1])):
-            return 1
-        return float(min(1, 2 * min(slacks) / max(deviation, abs(value - mean) / 3)))
+        # Summaries are often computed before their values are rounded, and each feels that more
+        # or less. They are rounded themselves, with the values' digits or with fewer.
+        blur = 0.5 * digit / math.sqrt(size)
+        statistics = [(group.min(), 0), (group.max(), 0), (group.sum(), blur * size)]
+        statistics += [
+            (each, blur) for each in (mean, deviation, group.std(), deviation / size**0.5)
+        ]
+        statistics += [(deviation**2, 2 * deviation * blur)]
+        statistics += [(np.median(group), blur)] if size <= _MANY else []
+        own = last_digit(value)
+        for rounding in (min(own, digit), min(own, max(digit, deviation / 20))):
+            slacks = [
+                0.51 * rounding + blurred
+                for each, blurred in statistics
+                if abs(value - each) <= 0.51 * rounding + blurred
+            ]
+            if slacks:
+                if _ties_by_itself(value, group, 0.51 * rounding):
+                    return 1
+                return float(min(1, 2 * min(slacks) / max(deviation, abs(value - mean) / 3)))
+    return math.inf
+
+
+def _ties_by_itself(value: float, group: FloatArray, slack: float) -> bool:
+    """A repeated value proves nothing among other ties, as a zero, or in a row logged twice."""
+    repeats = np.count_nonzero(np.abs(group - value) <= slack)
+    if not repeats or repeats > 1 or value in (0, group[-1]):
+        return bool(repeats)
+    return not 5 <= len(group) <= _MANY or len(np.unique(group)) < 0.9 * len(group)
 
 
 def last_digit(value: float) -> float:

@@ -32,12 +32,7 @@ def refuse_unlabelled_total(table: Table, columns: dict[int, FloatArray]) -> Non
         column, sign = 0, f"{quoted(word)} is unlike the labels above"
     else:
         if chance < _SUSPICIOUS:
-            table.warn(
-                f"{table.line_word} {table.lines[-1]} holds the mean of the values above. If it is "
-                f"a summary, give {option('FileFormat.last_line', table.lines[-1] - 1)}.",
-                code="summary_rows",
-                option="last_line",
-            )
+            warn_of_last_rows(table, 1)
         return
     line = table.lines[-1]
     raise table.error(
@@ -46,6 +41,17 @@ def refuse_unlabelled_total(table: Table, columns: dict[int, FloatArray]) -> Non
         f"{sign}, so it looks like a totals row. Give {option('FileFormat.last_line', line - 1)} "
         f"to leave it out, or {option('FileFormat.last_line', line)} to keep it.",
         code="summary_row",
+        option="last_line",
+    )
+
+
+def warn_of_last_rows(table: Table, count: int) -> None:
+    """Say that the last rows may be summaries, where the evidence is too weak to ask."""
+    line = table.lines[-count]
+    table.warn(
+        f"from {table.line_word} {line} on, the values equal statistics of those above. If they "
+        f"are summaries, give {option('FileFormat.last_line', line - 1)}.",
+        code="summary_rows",
         option="last_line",
     )
 

@@ -51,8 +51,8 @@ def _urgency(division: Division) -> tuple[float, ...]:
     differs = found.explains(0.1)
     # Of the rest, the outer loop is the likeliest to number replications.
     return (
-        not division.is_sure,
         not differs,
+        not division.is_sure,
         division.may_be_clock,
         division.may_number_runs,
         -found.share if differs else found.factor.changes,

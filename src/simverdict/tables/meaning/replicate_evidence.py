@@ -13,6 +13,7 @@ from simverdict.tables.grid.kinds import kind
 from simverdict.tables.grid.table import Table, matching
 from simverdict.tables.label_text import quoted, words
 from simverdict.tables.meaning import roles
+from simverdict.tables.meaning.contrasts import rank_correlation
 from simverdict.tables.values.numbers import numbers
 
 _TELLING_ROWS, _MOST_ROWS = 8, 2_000
@@ -53,7 +54,10 @@ def require_evidence(table: Table, chosen: list[int], real: str) -> None:
         for heading, numbered in zip(headings, is_numbered, strict=True)
     }
     is_labelled = any(roles.sounds(vocabulary.SIMULATED, heading) for heading in headings)
-    if len(chosen) == 1 or (len(families) == 1 and is_labelled):
+    if len(families) == 1 and is_labelled:
+        return
+    if len(chosen) == 1:
+        _warn_of_stranger(table, chosen[0], real)
         return
     values = _complete(table, chosen)
     sizes = np.abs(values).mean(axis=0) if len(values) else np.ones(1)
@@ -79,6 +83,27 @@ def require_evidence(table: Table, chosen: list[int], real: str) -> None:
         )
 
 
+def _warn_of_stranger(table: Table, column: int, real: str) -> None:
+    """The only other column may be rainfall, say, and no model's."""
+    values = _complete(table, [column, *(beside := _real_column(table, real, [column]))])
+    if not beside or len(values) < _TELLING_ROWS:
+        return
+    sizes = np.abs(values).mean(axis=0)
+    is_unrelated = rank_correlation(*values.T) * np.sqrt(len(values)) < 2
+    if is_unrelated and sizes.max() > 2 * sizes.min():
+        table.warn(
+            f"{table.titles([column])} was taken for the model's values, although it resembles "
+            f"{quoted(real)} in nothing. Name the model's columns with {option('simulated')}.",
+            code="unlike_replicates",
+            option="simulated",
+        )
+
+
+def _real_column(table: Table, real: str, chosen: list[int]) -> list[int]:
+    found = [column for column in matching(table.headings, real)[:1] if column not in chosen]
+    return [column for column in found if kind(table.sample, column) in ("number", "duration")]
+
+
 def _complete(table: Table, columns: list[int]) -> FloatArray:
     first = table.select(np.arange(len(table)) < _MOST_ROWS)
     values = np.column_stack([numbers(first, column, allow_missing=True) for column in columns])
@@ -88,8 +113,7 @@ def _complete(table: Table, columns: list[int]) -> FloatArray:
 
 def _are_unalike(table: Table, chosen: list[int], real: str) -> bool:
     """Replicates are exchangeable: of one mean, and alike in how they follow the real values."""
-    beside = [c for c in matching(table.headings, real)[:1] if c not in chosen]
-    beside = [c for c in beside if kind(table.sample, c) in ("number", "duration")]
+    beside = _real_column(table, real, chosen)
     values = _complete(table, chosen + beside)
     size, model = len(values), values[:, : len(chosen)]
     if size < _TELLING_ROWS:
@@ -99,7 +123,7 @@ def _are_unalike(table: Table, chosen: list[int], real: str) -> bool:
     if np.abs(departures.mean(axis=0)).max() > _FAR * error > 0:
         return True
     links = [_agreement(model)] * (len(chosen) > 2)
-    links += [np.array([_correlation(each, values[:, -1]) for each in model.T])] * len(beside)
+    links += [np.array([rank_correlation(each, values[:, -1]) for each in model.T])] * len(beside)
     return any(
         np.ptp(np.arctanh(0.999 * each)) * np.sqrt(size - 3) > _FAR and np.ptp(each) > 0.5
         for each in links
@@ -109,10 +133,4 @@ def _are_unalike(table: Table, chosen: list[int], real: str) -> bool:
 def _agreement(values: FloatArray) -> FloatArray:
     """How each column goes with the sum of the others."""
     total = values.sum(axis=1)
-    return np.array([_correlation(column, total - column) for column in values.T])
-
-
-def _correlation(first: FloatArray, second: FloatArray) -> float:
-    """Spearman's, with tied values at their lowest rank."""
-    ranks = [np.searchsorted(np.sort(each), each) for each in (first, second)]
-    return float(np.corrcoef(ranks[0], ranks[1])[0, 1]) if ranks[0].any() and ranks[1].any() else 0
+    return np.array([rank_correlation(column, total - column) for column in values.T])

@@ -7,16 +7,20 @@ import numpy as np
 
 from simverdict._spelling import option
 from simverdict._types import IntArray
+from simverdict.tables.grid.kinds import is_row_count
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import quoted
-from simverdict.tables.meaning import designs
+from simverdict.tables.meaning import designs, roles
 from simverdict.tables.meaning.classes import warn_of_classes
-from simverdict.tables.meaning.contrasts import contrast
+from simverdict.tables.meaning.contrasts import contrast, rank_correlation
 from simverdict.tables.meaning.crossing import is_crossed, repeats_alike
 from simverdict.tables.meaning.factors import factors, is_small
 from simverdict.tables.meaning.history import History
 from simverdict.tables.meaning.questions import Division, raise_or_warn
 from simverdict.tables.meaning.states import warn_of_state
+
+# With more rows than this, one run and as many replications give nearly the same interval.
+_MOST_REPLICATIONS = 500
 
 
 def review_series(
@@ -28,6 +32,8 @@ def review_series(
         found = [d for d in found if d.contrast.explains(0.1) or (d.ties_clock and not is_one_run)]
     raise_or_warn(history.table, found)
     _warn_of_trend(history)
+    if history.n_runs == 1 and not (found or is_one_run or is_sorted):
+        _note_rows_may_be_replications(history)
     # A state goes with the other states of its system, which are no classes.
     is_state = is_weighted or warn_of_state(history)
     explained = [f.column for f in history.factors if is_state and f.numbers is not None]
@@ -54,7 +60,7 @@ def review_runs(history: History) -> None:
         if is_varied and repeats_alike(factor, by_value) and factor.is_planned:
             sign = "has the same real values once for each of its own"
             found.append(Division(each, sign, True, factor.is_count))
-        elif each.explains(0.5) and each.ratio >= 2 and is_crossed(factor, no_key, history.factors):
+        elif each.explains(0.5) and each.ratio >= 3 and is_crossed(factor, no_key, history.factors):
             sign = "divides the runs into kinds of quite different size"
             found.append(Division(each, sign, each.explains(0.7) and each.ratio >= 5))
     raise_or_warn(history.table, found)
@@ -64,6 +70,21 @@ def telling_apart(table: Table, groups: IntArray, taken: Collection[int]) -> lis
     """The factors that tell apart the rows of each group, where these should have been one."""
     found = factors(table, taken)
     return [each.column for each in found if is_crossed(each, groups, found)]
+
+
+def _note_rows_may_be_replications(history: History) -> None:
+    """Under an unknown heading, a count of replications looks like a count of customers."""
+    table = history.table
+    if len(table) > _MOST_REPLICATIONS or history.clock_column is not None:
+        return
+    for column in table.columns:
+        heading = table.headings[column]
+        is_unknown = heading and column not in history.taken and not roles.is_label(heading)
+        if is_unknown and is_row_count(table.sample, column):
+            table.note(
+                f"all rows were read as one run. If {quoted(heading)} numbers replications, give "
+                f"{option('replicate', heading)}."
+            )
 
 
 def _warn_of_trend(history: History) -> None:
@@ -79,7 +100,7 @@ def _warn_of_trend(history: History) -> None:
             continue
         steps = np.diff(np.sort(settings[firsts]))
         if steps[0] > 0 and np.allclose(steps, steps[0]) and np.ptp(means):
-            correlation = np.corrcoef(settings[firsts], means.argsort().argsort())[0, 1]
+            correlation = rank_correlation(settings[firsts], means)
             if abs(correlation) > max(0.8, np.tanh(3.5 / np.sqrt(len(means) - 3))):
                 title = table.title(column)
                 table.warn(

@@ -6,6 +6,7 @@ from simverdict._spelling import option
 from simverdict._types import BoolArray, FloatArray
 from simverdict._wording import number
 from simverdict.tables.label_text import quoted
+from simverdict.tables.meaning.contrasts import rank_correlation
 from simverdict.tables.meaning.history import History
 
 _FIRST_ROWS, _LEAST_CHANGES, _FEW_LEVELS = 20_000, 8, 10
@@ -41,10 +42,14 @@ def warn_of_state(history: History) -> bool:
     if abs(over_time - over_rows) <= _DIFFERENCE * abs(over_rows):
         return False
     # Customers' results do not tell how soon the next one comes, as a state does.
-    is_telling = _z_score(first[:-1][in_run], held[: len(in_run)][in_run]) > 4
+    link = abs(rank_correlation(first[:-1][in_run], held[: len(in_run)][in_run]))
+    is_telling = link * np.sqrt(in_run.sum()) > 4
+    is_stock = link > 0.25 and rank_correlation(first[:-1], first[1:]) > 0.5
     is_eventful = _eventful(history, changes)[in_run].mean() >= _NEARLY_ALL
     if is_eventful:
-        is_state = by_one >= _MOST or (is_telling and len(np.unique(first)) <= _FEW_LEVELS)
+        is_state = by_one >= _MOST or (
+            is_telling and (is_stock or len(np.unique(first)) <= _FEW_LEVELS)
+        )
     else:
         is_state = is_telling and by_one >= _NEARLY_ALL
     if is_state:
@@ -90,11 +95,3 @@ def _eventful(history: History, changes: BoolArray) -> BoolArray:
             ):
                 found |= moves
     return found
-
-
-def _z_score(values: FloatArray, held: FloatArray) -> float:
-    if not (np.ptp(values) and np.ptp(held)):
-        return 0
-    # Ranks, since one night or weekend outweighs all other gaps.
-    ranks = np.searchsorted(np.sort(held), held)
-    return float(abs(np.corrcoef(values, ranks)[0, 1]) * np.sqrt(len(values)))

@@ -16,9 +16,11 @@ from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import folded, listed, quoted
 from simverdict.tables.meaning.factors import Factor, factor, factors, is_small, joint, some_rows
 from simverdict.tables.meaning.group_statistics import chance_of_summary
+from simverdict.tables.meaning.last_row import warn_of_last_rows
 
 # How small the chance of a coincidence must be: with a word among numbers, and with no label.
 _LABELLED, _UNLABELLED = 0.05, 1e-4
+_SUSPICIOUS = 2e-3
 _MOST_IN_A_ROW, _MOST_LABELS, _WITNESSES = 6, 12, 6
 _MOST_GROUPS, _LONG = 5_000, 50_000
 
@@ -38,6 +40,10 @@ def summary_rows(table: Table, columns: dict[int, FloatArray], keys: Collection[
     for groups in _groupings(len(table), dividing, 3 if is_small(table) else 1):
         if (found := _ends_of_groups(groups, values)).any():
             _report_unlabelled(table, min(columns), found)
+            return found
+    for count in range(_MOST_IN_A_ROW, 0, -1) if len(table) <= _LONG else ():
+        if _chance_of_ending(values, count) < _SUSPICIOUS:
+            warn_of_last_rows(table, count)
             break
     return found
 

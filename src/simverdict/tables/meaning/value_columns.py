@@ -15,6 +15,7 @@ from simverdict.tables.grid.kinds import kind
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import folded, quoted, squeezed, words
 from simverdict.tables.meaning import roles
+from simverdict.tables.meaning.factors import factor
 from simverdict.tables.meaning.replicate_evidence import require_evidence, without_row_statistics
 from simverdict.tables.values.keys import labels
 
@@ -125,7 +126,7 @@ def _likeliest(table: Table, found: list[int], real: str) -> list[int]:
         )
 
     def holds_values(column: int) -> bool:
-        return not numbers_simulations(table, column)
+        return not (numbers_simulations(table, column) or _is_key(table, column))
 
     def is_not_derived(column: int) -> bool:
         derived = any(map(vocabulary.DERIVED.fullmatch, own[column] - subject))
@@ -141,6 +142,11 @@ def _likeliest(table: Table, found: list[int], real: str) -> list[int]:
         if has_other_places:
             return column in twins
         return bool(_numbered_words(real) & _numbered_words(table.headings[column]))
+
+    def varies(column: int) -> bool:
+        first = {row[column] for row in table.sample}
+        is_short = len(table.sample) < _TELLING_ROWS or len(table.sample) < len(table)
+        return len(first) > 1 or is_short or has_siblings(column)
 
     def is_named_within_real(column: int) -> bool:
         return bool(own[column]) and own[column] < set(words(real))
@@ -158,9 +164,19 @@ def _likeliest(table: Table, found: list[int], real: str) -> list[int]:
         is_of_the_same_place,
         has_siblings,
         is_named_within_real,
+        varies,
     ):
         chosen = list(filter(sign, chosen)) or chosen
     return chosen
+
+
+def _is_key(table: Table, column: int) -> bool:
+    """Whether a column counts 1, 1, 2, 2... or 1, 2, 3, 1, 2, 3... under whatever heading."""
+    if not all(row[column].strip().isdecimal() for row in table.sample):
+        return False
+    found = factor(table, column)
+    is_orderly = found.is_balanced and (found.is_blocked or found.is_cyclic)
+    return 2 < len(found) <= len(table) / 2 and found.is_consecutive and is_orderly
 
 
 def _digits(heading: str) -> list[str]:

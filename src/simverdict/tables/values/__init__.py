@@ -1,1 +1,1 @@
-"""Whole columns as numbers, or as keys that group rows."""
+"""Whole columns as numbers, as clocks, or as keys that group rows."""
