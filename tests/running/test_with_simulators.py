@@ -1,6 +1,9 @@
 """What the SimPy and Ciw guides promise."""
 
+from functools import partial
+
 import ciw
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -38,6 +41,13 @@ def test_ciw_seeded_from_rng_gives_the_same_in_workers():
     table = sv.replay(model, GAPS, n_replicates=3, rng=1)
     assert len(np.unique(table)) == table.size
     assert_frame_equal(sv.replay(model, GAPS, n_replicates=3, rng=1, n_jobs=2), table)
+
+
+def test_ciw_seeded_from_rng_gives_the_same_under_threads():
+    model = ciw_queue(lambda rng: int(rng.integers(2**63)))
+    replay = partial(sv.replay, model, GAPS, n_replicates=2, rng=1)
+    for table in joblib.Parallel(2, "threading")(joblib.delayed(replay)(n_jobs=n) for n in (1, 2)):
+        assert_frame_equal(table, replay())
 
 
 def test_ciw_seeded_outside_the_model_is_warned_of():
