@@ -8,6 +8,7 @@ parts:
       - file: notebooks/files
       - file: notebooks/simpy
       - file: notebooks/ciw
+      - file: notebooks/running
       - file: notebooks/call_centre
   - caption: Does my model agree?
     chapters:
@@ -20,12 +21,16 @@ parts:
       - file: notebooks/discrepancies
       - file: randomization
       - file: notebooks/exact_test
-  - caption: How sure is one run?
+      - file: dependence
+      - file: notebooks/robustness
+  - caption: How sure is a simulated number?
     chapters:
       - file: binary_bootstrap
       - file: notebooks/kim
       - file: cycles
       - file: notebooks/single_run
+      - file: output_analysis
+      - file: notebooks/output_analysis
   - caption: Reference
     chapters:
       - file: notebooks/command
