@@ -12,16 +12,18 @@ ROOT = Path(__file__).parents[2]
 README = (ROOT / "README.md").read_text()
 
 
-def test_the_command_prints_what_the_readme_shows(tmp_path, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "200")
-
+def test_the_examples_do_what_the_readme_shows(tmp_path):
     def simverdict(*arguments):
         command = [sys.executable, "-m", "simverdict", *arguments]
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
 
     command, shown = re.search(r"\$ simverdict (.*?)\n(.*?)```", README, re.DOTALL).groups()
     simverdict("example")
-    assert simverdict(*shlex.split(command)).stdout[: len(shown)] == shown
+    assert simverdict(*shlex.split(command)).stdout.split()[: len(shown.split())] == shown.split()
+
+    program = re.search(r"```python\n(.*?)```", README, re.DOTALL)[1]
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
+    assert done.stdout.count(b"95% interval") == program.count("print("), done.stderr
 
 
 def test_the_headlines_are_the_committed_results():
@@ -35,7 +37,9 @@ def test_the_headlines_are_the_committed_results():
     for figure in (
         f"{counts['agrees']} agree",
         f"{counts['explained']} are explained",
-        f"{counts['unexplained']} are not",
+        f"{counts['conjectured']} are conjectured",
+        f"{counts['unexplained']} is unexplained",
+        f"{counts.sum()} simulated numbers",
         result("exact_test_power", "rate", procedure="exact", **slow),
         result("exact_test_power", "rate", procedure="bootstrap T4", **slow),
         result("single_run_coverage", "coverage", method="auto", **shortest),

@@ -125,7 +125,6 @@ def test_the_peers_are_locked_apart_and_under_the_usual_lock(reproduce):
     assert "--extra peers --constraint requirements.lock" in bench
 
 
-@pytest.mark.skipif("peers" not in EXTRAS, reason="no peers are declared")
 def test_the_peers_change_no_locked_version():
     usual, bench = (
         dict(re.findall(r"^([\w.-]+)==(\S+)", (ROOT / name).read_text(), re.MULTILINE))

@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
+import yaml
 
 ROOT = Path(__file__).parents[2]
 SMALL = ("--config", "replications=150")
@@ -97,7 +98,8 @@ def test_a_killed_run_resumes_and_no_layout_changes_the_table(project):
 
 
 def test_a_fresh_clone_recomputes_and_an_edit_reruns_only_its_dependants(project):
-    studies = {"kbg1996", "kcb2000", "kcb2001", "generators", "kim", "exact_test", "single_run"}
+    config = yaml.safe_load((ROOT / "workflow/config/config.yaml").read_text())
+    studies = set(config["study_replications"])
     rules, simulated = project.planned()
     assert simulated == studies
     assert {f"summarise_{study}" for study in studies} | {"notebook", "book"} <= rules
