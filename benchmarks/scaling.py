@@ -1,15 +1,10 @@
-"""Time and memory with ten million values or rows, and with many resamples."""
+"""Time and memory with ten million values, and with many resamples."""
 
-import subprocess
-import sys
-import tempfile
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 import simverdict as sv
 from benchmarks.speed import mm1_trace
@@ -17,8 +12,6 @@ from benchmarks.timing import Measurement, race
 from simverdict._types import FloatArray
 from simverdict.queues import waiting_times
 from simverdict.studies.output_analysis.models import number_in_system
-
-_COMMAND = "from simverdict.cli import main; main()"
 
 
 def long_runs() -> Iterator[Measurement]:
@@ -87,26 +80,3 @@ def _memory(work: str, peer: str, ours: int, theirs: int, at_most: float | None)
     return Measurement(
         work, peer, "MB", ours / 1e6, theirs / 1e6, ratio, ratio, ratio, None, at_most
     )
-
-
-def large_log() -> Iterator[Measurement]:
-    """The command on a per-customer log of ten million rows, beside a bare read of the file."""
-    gaps, services = mm1_trace(10_000_000)
-    log = {"customer": np.arange(len(gaps)), "arrival": gaps.cumsum()}
-    log["wait"] = waiting_times(gaps, services)
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "log.csv")
-        pd.DataFrame(log).round(3).to_csv(file, index=False)
-        ours = partial(_process_peak, _COMMAND, "mean", file, "--column", "wait", "--seed", "1")
-        theirs = partial(_process_peak, "import pandas; pandas.read_csv(sys.argv[1])", file)
-        work, peer = "simverdict mean, 10 million rows", "pandas.read_csv"
-        yield race(work, peer, ours, theirs, None, as_cost=True, rounds=3)
-        yield _memory(work, peer, ours(), theirs(), None)
-
-
-def _process_peak(code: str, *arguments: str | Path) -> int:
-    """Run Python code in a new process, and return its peak resident bytes as Linux gives them."""
-    report = "import atexit, sys; atexit.register(lambda: print(open('/proc/self/status').read()))"
-    command = [sys.executable, "-c", f"{report}; {code}", *arguments]
-    status = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-    return 1024 * int(status.partition("VmHWM:")[2].split()[0])

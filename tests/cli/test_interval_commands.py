@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import simverdict as sv
-from simverdict.intervals.chart import p_chart
 
 
 @pytest.fixture
@@ -83,7 +82,7 @@ def test_the_chart_judges_what_follows_its_baseline(run, waits, save):
     values = np.append(waits, 3 * waits[:150])
     save("wait\n" + "\n".join(map(str, values)), "waits.csv")
     command = "chart waits.csv --threshold 8 --subgroup-size 100 --warmup 100 --baseline"
-    expected = p_chart(values[:1600], 8, subgroup_size=100, warmup=100, monitor=values[1600:])
+    expected = sv.p_chart(values[:1600], 8, subgroup_size=100, warmup=100, monitor=values[1600:])
     assert run(command, "15 --json").json == expected.to_dict()
     assert 4 in expected.signals
     assert run(command, "15 --fail-on-signal").status == 1

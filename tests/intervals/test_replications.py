@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import simverdict as sv
+from simverdict.intervals.precision.ranks import Worth, quantile_limits
+from simverdict.intervals.precision.sample import Sample
 
 RESULTS = np.array([12.1, 13.4, 11.8, 12.6, 17.9, 12.2, 13.0, 14.1, 11.5, 12.9])
 RUNS = np.random.default_rng(2).exponential(size=(6, 200))
@@ -101,6 +103,22 @@ def test_a_quantile_of_short_replications_is_that_of_all_their_values(rng):
     results = [sv.replication_interval(runs, quantile=0.9) for runs in trials]
     assert results[0].estimate == pytest.approx(np.quantile(trials[0], 0.9))
     assert np.mean([each.low <= np.log(10) <= each.high for each in results]) > 0.92
+
+
+def test_a_quantile_takes_its_effective_size_from_the_replications_shares(queue):
+    runs = np.array([queue(0.7, 1000) for _ in range(8)])
+    estimate = np.quantile(runs, 0.8)
+    shares = (runs > estimate).mean(axis=1)
+    worth = Worth(shares.mean(), shares.mean() * (1 - shares.mean()) / stats.sem(shares) ** 2, 7)
+    expected = quantile_limits(Sample(runs.ravel()), 0.8, 0.95, lambda *_: worth)
+    assert limits(sv.replication_interval(runs, quantile=0.8)) == limits(expected)
+
+
+def test_the_part_of_the_width_that_skew_adds_fades_with_the_count():
+    result, student = (sv.replication_interval(RESULTS, method=name) for name in ("auto", "t"))
+    extra = (result.high - student.high) / 2
+    at_forty = stats.t.ppf(0.975, 39) * RESULTS.std(ddof=1) / np.sqrt(40) + extra * 10 / 40
+    assert sv.replication_interval(RESULTS, half_width=at_forty + 1e-9).needed_replications == 40
 
 
 @pytest.mark.parametrize("wanted", [0.02, 0.3, 1.0, 3.0])

@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import simverdict as sv
+from simverdict.intervals.precision.warmup import share_a_transient
 from simverdict.reporting.replications.plots import welch_average
 
 POSITION = np.arange(4000)
@@ -16,7 +17,9 @@ POSITION = np.arange(4000)
     ("transient", "cut"), [(0, 800), (400, 800), (500, 1100), (900, 2000), (1100, 2000)]
 )
 @pytest.mark.parametrize("sign", [1, -1])
-def test_auto_cuts_thrice_the_transient_less_a_tenth_from_a_fifth_to_a_half(codes, transient, cut, sign):
+def test_auto_cuts_thrice_the_transient_less_a_tenth_from_a_fifth_to_a_half(
+    codes, transient, cut, sign
+):
     values = POSITION % 2 + sign * 5.0 * (transient > POSITION)
     for result in (
         sv.mean_interval(values, warmup="auto"),
@@ -56,6 +59,21 @@ def test_a_shared_transient_is_reported_unless_a_warmup_was_asked_for(codes, que
 def test_stationary_replications_seldom_seem_to_share_a_transient(codes, queue, count):
     trials = ([queue(0.8, 1000)[500:] for _ in range(count)] for _ in range(100))
     assert sum("shared_transient" in codes(sv.replication_interval(x)) for x in trials) <= 7
+
+
+def test_a_transient_must_pass_both_tests_of_its_ranks():
+    """Middling slots follow the first, so the longer windows show less than it does."""
+
+    def shared(first_ranks):
+        others = np.column_stack([np.arange(19, -1, -1), np.arange(20, 40)]).ravel()
+        return share_a_transient(
+            np.array([[rank, *others[others != rank]] for rank in first_ranks])
+        )
+
+    # An extreme rank is 1.69 standard deviations out, so it takes four to pass 3.29.
+    assert [shared([39] * count) for count in (3, 4)] == [False, True]
+    # These pass the first test, and by their own scatter have t = 2.8 and 4.0, against 3.0.
+    assert [shared([39] * (15 - low) + [0] * low) for low in (3, 2)] == [False, True]
 
 
 def test_welchs_moving_average_narrows_at_the_start():

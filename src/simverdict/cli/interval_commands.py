@@ -230,15 +230,13 @@ def chart(
 
     The control limits allow for correlation between successive values.
     """
-    from simverdict.intervals.chart import p_chart
-
     settings: Settings = {"at_least": at_least, "method": method, "n_resamples": n_resamples}
     settings |= {"subgroup_size": subgroup_size, "false_alarm_rate": false_alarm_rate}
     with job(output, data.files) as work:
         values = _read(work, data, formats, None, None).values
         end = _baseline_end(len(values), warmup, baseline, subgroup_size)
         monitor = values[end:] if len(values) > end else None
-        work.result = found = p_chart(
+        work.result = found = sv.p_chart(
             values[:end], threshold, monitor=monitor, warmup=warmup, rng=work.rng, **settings
         )
     if fail_on_signal and found.signals:

@@ -117,7 +117,7 @@ def gather(
 
 def _keyed(results: Any) -> tuple[tuple[Hashable, ...] | None, Any]:
     pandas = sys.modules.get("pandas")
-    if pandas and isinstance(results, pandas.api.typing.SeriesGroupBy):
+    if pandas and hasattr(results, "ngroups"):
         results = dict(iter(results))
     if pandas and isinstance(results, pandas.DataFrame):
         if results.shape[1] != 1:

@@ -62,7 +62,7 @@ def values_used(result: Used, each: str = "") -> str:
     if result.duration is not None:
         used += f", held for a time of {number(result.duration)},"
     if result.warmup and result.warmup_time is not None:
-        start = number(result.warmup_time, against=result.duration)
+        start = number(result.warmup_time, against=abs(result.duration or result.warmup_time) / 1e4)
         return f"{used} after a warm-up until time {start}"
     return (
         f"{used} after a warm-up of {result.warmup:,}{each}" if result.warmup else used.strip(",")

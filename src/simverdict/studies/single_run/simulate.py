@@ -79,8 +79,8 @@ def _every(process: Process, target: str, method: str) -> int:
     if target == "mean" and method != "auto":
         return 5 if process.group == KIM else 10
     if process.group == KIM:
-        return 1 if method in ("auto", "binary_bootstrap") else 2
-    return 1 if (target, method) == ("exceedance", "auto") else 5
+        return 1 if target == "exceedance" and method in ("auto", "binary_bootstrap") else 2
+    return 2 if (target, method) == ("exceedance", "auto") else 5
 
 
 def _rows(
