@@ -16,6 +16,7 @@ from scipy import stats
 from scipy.signal import lfilter
 
 import simverdict as sv
+from simverdict.running.stopping import Target, look_at_replications
 
 SERIES = 5 + np.convolve(np.random.default_rng(1).normal(size=30_000), np.ones(8), "valid")
 
@@ -181,10 +182,11 @@ def test_results_that_are_mostly_zero_go_on_until_ten_are_not():
 
 
 def test_limits_keep_to_the_range_of_a_share():
-    rare = until(lambda rng: rng.random() < 0.2, max_values=6, rng=2)
-    common = until(lambda rng: rng.random() >= 0.2, max_values=6, rng=2)
-    assert 0 == rare.low < rare.estimate
-    assert common.estimate < common.high == 1
+    one_in_forty, target = 1.0 * (np.arange(40) == 7), Target(0.1, is_relative=True)
+    rare = look_at_replications(one_in_forty, target, 0.95)
+    common = look_at_replications(1 - one_in_forty, target, 0.95)
+    assert (rare.low, common.high) == (0, 1)
+    assert [doubt.code for doubt in rare.doubts] == ["rare_events"]
 
 
 def three(rng):

@@ -169,7 +169,7 @@ def _judge(
     half_width, wanted = (high - low) / 2, target.at(estimate)
     ratio = min(half_width / wanted, 1e9) if wanted else 1e9 * bool(half_width)
     growth = max(ratio**2, shortfall if shortfall > 1 else 2.0 * bool(doubts))
-    if target.is_relative and low <= 0 <= high and low < high and growth > 1:
+    if target.is_relative and low < 0 < high and growth > 1:
         doubts += (_near_zero(),)
     needed = min(math.ceil(growth * length), _LONGEST)
     return Look(length, warmup, estimate, low, high, target, needed, doubts)
