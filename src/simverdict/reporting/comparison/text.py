@@ -31,8 +31,8 @@ def headline(result: Comparison) -> str:
     widths = [each.high - each.low for each in result.differences.values()]
     own = number(result.estimates[result.baseline], against=min(widths))
     return (
-        f"The {subject(result)} in the baseline, {result.baseline}, is {own}. Each scenario's difference from "
-        f"it, with {intervals}:"
+        f"The {subject(result)} in the baseline, {result.baseline}, is {own}. Each scenario's "
+        f"difference from it, with {intervals}:"
     )
 
 

@@ -72,7 +72,9 @@ RESULTS = (
     ),
     Results("Counts of mean 1", DEVELOPMENT, lambda rng, n: rng.poisson(1, n).astype(float), 1.0),
     Results("Shares near 1", HELD_OUT, lambda rng, n: rng.beta(9, 1, n), 0.9),
-    Results("Geometric counts", HELD_OUT, lambda rng, n: rng.geometric(0.5, n) - 1.0, 1.0),
+    Results(
+        "Geometric counts", HELD_OUT, lambda rng, n: rng.geometric(0.5, n).astype(float) - 1, 1.0
+    ),
 )
 
 

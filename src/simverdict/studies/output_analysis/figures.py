@@ -25,7 +25,8 @@ def warmup(tables: Tables) -> Figure:
             draw_rows(ax, rows["coverage"], rows["std_error"], series, rule)
         _mark(ax, WARMUP_LEVEL, "Nominal level")
         ax.set(
-            xlim=(0, 1.02), xlabel=f"Coverage, {'one run' if runs == 1 else f'{runs} replications'}"
+            xlim=(-0.03, 1.03),
+            xlabel=f"Coverage, {'one run' if runs == 1 else f'{runs} replications'}",
         )
     shared_legend(figure)
     return figure
