@@ -51,3 +51,10 @@ def test_the_tandem_network_is_three_queues_in_series():
     assert scenarios.tandem_responses(block)[0, 0, 0, 0, 0] == pytest.approx(
         np.mean(clock - arrivals)
     )
+
+
+@pytest.mark.filterwarnings("error")
+def test_constant_differences_reach_no_division_in_the_paired_t_test():
+    real = np.array([[0.0, 0, 0, 0], [1, 1, 1, 1], [1, -1, 2, -2], [5, 6, 5, 6]])
+    events = procedures.exact_rejections(real, np.zeros((4, 4, 1)), np.random.default_rng(1))
+    assert dict(events)["paired t"].tolist() == [False, True, False, True]

@@ -1,6 +1,7 @@
 """The allowance for dependence, against the book's formulas computed the long way."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -165,3 +166,30 @@ def test_units_shifts_and_the_direction_of_time_do_not_matter(values, factor):
         assert first.widening == pytest.approx(second.widening, rel=2e-3)
     else:
         assert first == (1, 1, 1)
+
+
+DAYS = pd.date_range("2020-01-01", periods=60)
+
+
+@pytest.mark.parametrize("index", [DAYS, DAYS.date, DAYS.to_period(), DAYS.tz_localize("UTC")])
+@pytest.mark.parametrize("paired", [True, False])
+def test_dated_runs_are_taken_in_the_order_of_their_dates(index, paired):
+    noise = np.random.default_rng(1).normal(size=(2, 60))
+    real = pd.Series(3 * np.cos(np.arange(60) / 10) + noise[0], index)
+    shuffled, simulated = real.sample(frac=1, random_state=1), pd.Series(noise[1], index)
+    wanted, found = (
+        sv.validate(each, simulated, paired=paired, n_resamples=99) for each in (real, shuffled)
+    )
+    assert (found.bias.low, found.bias.high) == pytest.approx((wanted.bias.low, wanted.bias.high))
+    assert found.warnings == wanted.warnings != ()
+
+
+@pytest.mark.parametrize(
+    "index", [DAYS[:30].append(DAYS[:30]), [pd.NaT, *DAYS[:0:-1]], ["x", *DAYS[:0:-1]]]
+)
+def test_dates_that_repeat_or_are_missing_leave_the_order_alone(index):
+    real, simulated = np.cos(np.arange(60) / 10), np.zeros(60)
+    dated, plain = (
+        sv.validate(each, simulated, n_resamples=99) for each in (pd.Series(real, index), real)
+    )
+    assert dated.bias == plain.bias

@@ -132,3 +132,45 @@ def test_users_labels_stay_text(make_runs):
     for ax, ticks in ((summary, summary.get_yticklabels), (by_run, by_run.get_xticklabels)):
         ax.figure.draw_without_rendering()
         assert [tick.get_text() for tick in ticks()[:2]] == names
+
+
+def reason(result, **changes):
+    """The explanation, had the test rejected beside an interval that holds zero."""
+    assert result.bias.low < 0 < result.bias.high
+    lines = str(dataclasses.replace(result, reject=True, **changes)).splitlines()
+    return next(line for line in lines if "holds zero" in line)
+
+
+@pytest.mark.parametrize(
+    ("shape", "paired", "ratio", "blamed"),
+    [
+        ((20, 5), True, 3, True),
+        ((20, 5), True, 0.3, False),
+        ((20, 1), True, 3, False),
+        ((50,), False, 3, True),
+        ((50,), False, 0.3, False),
+        ((8,), False, 0.3, True),
+    ],
+)
+def test_a_spread_is_blamed_only_if_it_makes_the_test_reject_more(shape, paired, ratio, blamed):
+    rng = np.random.default_rng(3)
+    result = sv.validate(rng.normal(size=20), rng.normal(size=shape), paired=paired, rng=1)
+    why = reason(result, spread=dataclasses.replace(result.spread, ratio=ratio, reject=True))
+    assert ("wrong spread" in why) == blamed
+    assert shape != (20, 1) or "model's scatter" not in why
+
+
+def test_a_rejection_that_only_stepping_down_allows_is_explained():
+    noise = np.random.default_rng(1).normal(size=30)
+    real = (noise - noise.mean()) / noise.std(ddof=1) + 2.2 / 30**0.5
+    sides = {"far": real + 5, "near": real}, dict.fromkeys(["far", "near"], np.zeros(30))
+    near = sv.validate(*sides, method="paired_t", dependence="none").responses["near"]
+    assert near.reject
+    assert "for being one of several" in reason(near)
+
+
+def test_single_figures_are_promised_neither_intervals_nor_help_from_more_runs():
+    model = np.linspace(0, 9, 50)
+    result = sv.validate({"a": 3, "b": 4}, {"a": model, "b": model}, paired=False, tolerance=1)
+    assert "intervals hold" not in str(result)
+    assert "more runs" not in str(result)

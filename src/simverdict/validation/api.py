@@ -100,8 +100,8 @@ def validate(
     Parameters
     ----------
     real
-        One response for each run, such as each day's mean wait, in time order. For several
-        responses, a mapping or DataFrame of them by name.
+        One response for each run, such as each day's mean wait, in time order or indexed by
+        date. For several responses, a mapping or DataFrame of them by name.
     simulated
         The model's responses to the same traces, shaped (runs,) or (runs, replicates). For
         unequal numbers of replicates, a list for each run or a masked array; NaN is refused.
@@ -232,7 +232,9 @@ def validate(
         if by is None:
             responses = grouping.in_blocks(given.responses, given.blocks)
         else:
-            segments = grouping.in_segments(given.responses, given.by, given.blocks)
+            segments = grouping.in_segments(
+                given.responses, given.by, given.blocks, options.fewest_runs
+            )
             responses = segments.responses
     if names == [None]:
         limits = [check_tolerance(tolerance, relative_tolerance)]

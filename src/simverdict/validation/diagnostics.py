@@ -40,13 +40,18 @@ def data_warnings(data: RunTable | Samples, dependence: str, inflation: float) -
     else:
         yield from _unpaired_warnings(scaled, dependence, inflation)
     if 1 < len(data) < _FEWEST_RUNS:
-        blocked = isinstance(data, RunTable) and data.blocks
         what = "differences" if isinstance(data, RunTable) else "real responses"
         yield Caution(
-            f"With only {len(data)} {'blocks' if blocked else 'runs'} the bias interval holds "
+            f"With only {len(data)} {_units(data)} the bias interval holds "
             f"only if the {what} are close to normal. Add runs.",
             code="small_sample",
         )
+
+
+def _units(data: RunTable | Samples) -> str:
+    if isinstance(data, Samples):
+        return "real periods"
+    return "blocks" if data.blocks else "runs"
 
 
 def serial_correlation(
@@ -71,9 +76,7 @@ def _paired_warnings(runs: RunTable, dependence: str, inflation: float) -> Itera
                 option="blocks",
             )
     if np.ptp(runs.differences) > runs.rounding:
-        longer = "longer blocks" if runs.blocks else "blocks such as weeks or sites"
-        advice = f"Gather runs that err alike into {longer} (with {option('blocks')})."
-        yield from _dependence(runs.differences, "differences", dependence, inflation, advice)
+        yield from _dependence(runs, dependence, inflation)
         yield from _rare_events(runs.real)
     else:
         yield Caution(
@@ -94,8 +97,7 @@ def _unpaired_warnings(samples: Samples, dependence: str, inflation: float) -> I
             option="real",
         )
     elif np.ptp(samples.real) > samples.rounding:
-        advice = "Take longer periods, such as weeks, on both sides."
-        yield from _dependence(samples.real, "real responses", dependence, inflation, advice)
+        yield from _dependence(samples, dependence, inflation)
         yield from _rare_events(samples.real)
     else:
         yield Caution(
@@ -117,20 +119,16 @@ def _rare_events(real: FloatArray) -> Iterator[Caution]:
     usual = ordered[len(real) // 2]
     others = np.count_nonzero(ordered != usual)
     if others < min(_FEWEST_RUNS, len(real) / 2):
-        yield (
-            Caution(
-                (
-                    f"The real response has the same value in {len(real) - others} of {len(real)} "
-                    "runs. If it counts a rare event, the bias interval may be too short: add runs."
-                ),
-                code=("rare_events"),
-            )
+        yield Caution(
+            f"The real response has the same value in {len(real) - others} of {len(real)} "
+            "runs. If it counts a rare event, the bias interval may be too short: add runs.",
+            code="rare_events",
         )
 
 
-def _dependence(
-    values: FloatArray, what: str, dependence: str, inflation: float, advice: str
-) -> Iterator[Caution]:
+def _dependence(data: RunTable | Samples, dependence: str, inflation: float) -> Iterator[Caution]:
+    values = data.differences if isinstance(data, RunTable) else data.real
+    what = "differences" if isinstance(data, RunTable) else "real responses"
     if len(values) < _FEWEST_RUNS:
         return
     correlation, alarming = serial_correlation(values, inflation)
@@ -147,41 +145,46 @@ def _dependence(
     else:
         harm = f"the p-value may be {effect}. The bias interval allows for this."
     yield Caution(
-        f"The {what} are autocorrelated across runs ({correlation:.2f} at lag one), so {harm} "
-        + advice,
+        f"The {what} are autocorrelated across {_units(data)} ({correlation:.2f} at lag one), so "
+        f"{harm} {_remedy(data, dependence)}",
         code="autocorrelated_runs",
-        option="blocks",
+        option="blocks" if isinstance(data, RunTable) else "real",
     )
+
+
+def _remedy(data: RunTable | Samples, dependence: str) -> str:
+    if isinstance(data, Samples):
+        return "Take longer periods, such as weeks, on both sides."
+    blocks = "longer blocks" if data.blocks else "blocks such as weeks or sites"
+    gather = f"Gather runs that err alike into {blocks} (with {option('blocks')})."
+    if data.blocks and dependence == "auto":
+        return (
+            f"{gather} But if the blocks' order means nothing, as that of sites, this is chance: "
+            f"give {option('dependence', 'none')}."
+        )
+    return gather
 
 
 def _replicate_warnings(runs: RunTable) -> Iterator[Caution]:
     if not ((runs.simulated != runs.simulated[:, :1]) & runs.present[:, 1:]).any():
-        yield (
-            Caution(
-                (
-                    "The replicates of each run are all equal: the model is deterministic, or "
-                    "every replicate used the same seed. Copies are not replicates, and make a "
-                    "test reject too often. Give each its own random stream, or pass one column."
-                ),
-                code=("copied_replicates"),
-                option=("simulated"),
-            )
+        yield Caution(
+            "The replicates of each run are all equal: the model is deterministic, or "
+            "every replicate used the same seed. Copies are not replicates, and make a "
+            "test reject too often. Give each its own random stream, or pass one column.",
+            code="copied_replicates",
+            option="simulated",
         )
         return
     if runs.ragged:
         return
     yield from _copies(runs.table)
     if _columns_differ(runs.simulated):
-        yield (
-            Caution(
-                (
-                    "Some replicates lie above the others in run after run. One random stream may "
-                    "have been reused across runs, or a column is not a replicate. Give every run "
-                    "and replicate a stream of its own."
-                ),
-                code="unlike_replicates",
-                option="simulated",
-            )
+        yield Caution(
+            "Some replicates lie above the others in run after run. One random stream may "
+            "have been reused across runs, or a column is not a replicate. Give every run "
+            "and replicate a stream of its own.",
+            code="unlike_replicates",
+            option="simulated",
         )
 
 
@@ -194,8 +197,8 @@ def _copies(table: FloatArray) -> Iterator[Caution]:
             source = f"replicate {original}" if original else "the real response"
             yield Caution(
                 f"Replicate {number} equals {source} in every run. Leave the copy out.",
-                code=("copied_replicates"),
-                option=("simulated"),
+                code="copied_replicates",
+                option="simulated",
             )
             return
 

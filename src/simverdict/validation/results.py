@@ -45,13 +45,17 @@ class Spread:
 
 @dataclass(frozen=True, eq=False)
 class PlotData:
-    """The runs in the user's units, and the resampled statistics with the value set among them."""
+    """The runs in the user's units, and the resampled statistics with the value set among them.
+
+    The last two fields tell why the test may reject where the interval holds zero.
+    """
 
     runs: RunTable | Samples
     resampled: FloatArray | None
     located: float
     response: str | None = None
     widening: float = 1.0
+    unadjusted_pvalue: float = 0.0
 
     @property
     def n_rows(self) -> int:

@@ -47,9 +47,9 @@ def check_tolerances(
         by_kind.append({str(name): value for name, value in given.items()})
         if unknown := sorted(by_kind[-1].keys() - names):
             raise InputError(
-                (f"There is a tolerance for {unknown[0]!r}, which is not one of {names}."),
-                code=("invalid_option"),
-                option=("tolerance"),
+                f"There is a tolerance for {unknown[0]!r}, which is not one of {names}.",
+                code="invalid_option",
+                option="tolerance",
             )
     return {name: check_tolerance(by_kind[0].get(name), by_kind[1].get(name)) for name in names}
 
@@ -58,8 +58,8 @@ def check_tolerance(absolute: object, relative: object) -> Tolerance:
     if absolute is not None and relative is not None:
         raise InputError(
             "Give a response a tolerance or a relative_tolerance, not both.",
-            code=("conflicting_options"),
-            option=("tolerance"),
+            code="conflicting_options",
+            option="tolerance",
         )
     if relative is None:
         return Tolerance(None if absolute is None else check_positive("tolerance", absolute), None)

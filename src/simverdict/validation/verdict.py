@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from simverdict._messages import Caution
 from simverdict._types import FloatArray
 from simverdict.validation.closeness import judge
 from simverdict.validation.data.grouping import Segments
@@ -34,14 +33,15 @@ def build_result(
     *,
     response: str | None = None,
 ) -> ValidationResult:
-    closeness = judge(runs, tolerance, options.alpha / options.n_responses, options.dependence)
+    ordered = runs.in_time_order()
+    closeness = judge(ordered, tolerance, options.alpha / options.n_responses, options.dependence)
     pvalue = outcome.pvalue if outcome.adjusted_pvalue is None else outcome.adjusted_pvalue
     # A p-value that equals an alpha such as 0.05 / 3 must not miss it by a rounding error.
     if math.isclose(pvalue, options.alpha, rel_tol=1e-8):
         pvalue = options.alpha
     paired = isinstance(runs, RunTable)
     counts = runs.counts if isinstance(runs, RunTable) else np.array([len(runs.simulated)])
-    doubts = data_warnings(runs, options.dependence, closeness.evident_inflation)
+    doubts = data_warnings(ordered, options.dependence, closeness.evident_inflation)
     located = outcome.statistic if outcome.located is None else outcome.located
     return ValidationResult(
         method=options.method,
@@ -71,7 +71,9 @@ def build_result(
         scheme=outcome.scheme,
         one_replicate=options.one_replicate,
         warnings=(*outcome.warnings, *doubts, *closeness.warnings),
-        _plot_data=PlotData(runs, outcome.resampled, located, response, closeness.widening),
+        _plot_data=PlotData(
+            runs, outcome.resampled, located, response, closeness.widening, outcome.pvalue
+        ),
         dependence=options.dependence,
         paired=paired,
         effective_runs=closeness.effective_runs,
@@ -93,14 +95,7 @@ def combine(
             concerned[warning].append(name)
     warnings = [warning._about(separator.join(names)) for warning, names in concerned.items()]
     if segments and segments.left_out:
-        warnings.append(
-            Caution(
-                "A segment needs two runs or blocks, and these were left out for having one: "
-                f"{', '.join(segments.left_out)}. Add runs, or use wider segments.",
-                code="small_sample",
-                option="by",
-            )
-        )
+        warnings.append(segments.left_out)
         # What was not judged cannot be called close enough.
         verdicts |= {"undecided"} if any(verdicts) else set()
     return MultiValidationResult(

@@ -1,5 +1,7 @@
 """Blocks, subruns and segments."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -199,4 +201,55 @@ def test_a_segment_of_one_run_is_left_out_and_bars_within(hours):
     hour[0] = 3
     result = sv.validate(real, simulated, by=hour, tolerance=50, rng=1)
     assert (result.tolerance_verdict, "3" in result.segments) == ("undecided", False)
-    assert "left out for having one: 3" in result.warnings[-1]
+    assert "left out for having fewer: 3" in result.warnings[-1]
+
+
+@pytest.mark.parametrize("test", [{"method": "regression"}, {"statistic": "T1"}, {}])
+@pytest.mark.parametrize("blocks", [None, 1, "auto", np.arange(120)])
+def test_a_segment_too_small_for_the_test_is_left_out(hours, test, blocks):
+    real, simulated, hour = hours
+    hour[:2] = 3
+    resamples = {} if "method" in test else {"n_resamples": 199}
+    result = sv.validate(real, simulated, by=hour, blocks=blocks, rng=1, **test, **resamples)
+    assert ("3" in result.segments) == (not test)
+    assert any("needs 3" in warning for warning in result.warnings) == bool(test)
+
+
+def test_a_tiny_segment_does_not_flatten_the_plot(hours):
+    real, simulated, hour = hours
+    hour[:2] = 3
+    result = sv.validate(real, simulated, by=hour, rng=1)
+    tiny, *others = (each.bias for each in result.responses.values())
+    bottom, top = result.plot(Figure().subplots()).get_ylim()
+    assert tiny.low < bottom < min(each.low for each in others)
+    assert tiny.high > top > max(each.high for each in others)
+
+
+def test_a_segments_relative_tolerance_is_told_in_brief(hours):
+    real, simulated, hour = hours
+    text = str(sv.validate(real, simulated, by=hour, relative_tolerance=0.06, rng=1))
+    assert re.search(r"^9: within \(\S+% to \S+% of the real mean; tolerance ±6%\)", text, re.M)
+
+
+def test_equal_numbers_are_one_label(make_runs):
+    labels = [1, 1.0, np.float32(1), 2.0, 2, 2.5, 2.5, "a", "a"]
+    assert sv.validate(*make_runs(9), by=labels).segments == ("1", "2", "2.5", "a")
+    assert sv.validate(*make_runs(9), blocks=labels).n_runs == 4
+
+
+def test_sites_that_seem_to_linger_are_told_how_to_drop_their_order():
+    site = np.tile(np.arange(12), 3)
+    ours, plain = (
+        sv.validate(site + np.arange(36) / 99, np.zeros(36), blocks=site, dependence=dependence)
+        for dependence in ("auto", "none")
+    )
+    assert "autocorrelated across blocks" in ours.warnings[0]
+    assert ["dependence=" in each.warnings[0] for each in (ours, plain)] == [True, False]
+
+
+def test_blocks_borrow_the_skewness_of_their_own_means(make_runs):
+    _, simulated = make_runs(40, 30)
+    real, numbers = simulated.mean(axis=1) + np.cos(np.arange(40)), np.arange(40) // 5
+    means = [side.reshape(8, 5, -1).mean(axis=1) for side in (real, simulated)]
+    found, wanted = sv.validate(real, simulated, blocks=numbers).bias, sv.validate(*means).bias
+    assert (found.low, found.high) == pytest.approx((wanted.low, wanted.high))

@@ -3,11 +3,13 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from scipy.signal import lfilter
 
 import simverdict as sv
+from simverdict.reporting.planning import page
 from simverdict.validation.bias import mean_estimate
 from simverdict.validation.planning import power, unpaired
 
@@ -169,5 +171,42 @@ def test_without_traces_the_periods_needed_follow_normal_theory(few_trials):
     assert design.warnings[0].code == "too_few_replications"
     assert design.runs_needed == design.runs_by_replicates[min(design.runs_by_replicates)]
     assert design.plot().get_xlabel() == "Real periods"
+    assert "replications to detect a bias" in page.content(design).headline
     with pytest.raises(sv.InputError, match="so small"):
         sv.plan(*pilot, bias=1e-3, n_replicates=20, paired=False, rng=1)
+
+
+def test_a_plan_in_blocks_counts_blocks(make_runs, few_trials):
+    design = sv.plan(*make_runs(70), bias=1, blocks=7, rng=1)
+    assert (design.blocked, design.n_runs) == (True, 10)
+    assert f"takes {design.runs_needed} blocks" in str(design)
+    assert design.plot().get_xlabel() == "Blocks"
+
+
+def test_a_plan_by_segment_passes_over_quiet_ones_and_names_those_left_out(few_trials):
+    noise, by = np.random.default_rng(1).normal(size=(61, 4)), ["day", "night"] * 30 + ["dawn"]
+    noise[1::2] = 0
+    design = sv.plan(noise[:, 0], noise[:, 1:], bias=2, by=by, rng=1)
+    assert design.segment == "day"
+    assert "left out for having fewer: dawn" in design.warnings[-1]
+    with pytest.raises(sv.InputError, match="no noise"):
+        sv.plan(np.ones(61), np.zeros(61), bias=2, by=by)
+
+
+@pytest.mark.parametrize("paired", [True, False])
+def test_a_dated_pilot_is_taken_in_the_order_of_its_dates(few_trials, paired):
+    real = pd.Series(lingering((200,), 1), pd.date_range("2020-01-01", periods=200))
+    simulated = np.zeros(200) if paired else np.random.default_rng(1).normal(size=50)
+    wanted, found = (
+        sv.plan(each, simulated, bias=3, paired=paired, rng=1).effective_runs
+        for each in (real, real.sample(frac=1, random_state=1))
+    )
+    assert found == pytest.approx(wanted)
+    assert found < 100
+
+
+@pytest.mark.parametrize("periods", [1, 5])
+def test_a_plan_from_very_few_periods_says_whose_scatter_it_uses(few_trials, periods):
+    pilot = np.random.default_rng(1).normal(size=(2, 200))
+    design = sv.plan(pilot[0, :periods], pilot[1], bias=3, paired=False, rng=1)
+    assert ("vary as the replications do" in str(design)) == (periods == 1)

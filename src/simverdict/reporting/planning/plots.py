@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 
 from simverdict._wording import counted
-from simverdict.reporting.canvas import canvas
+from simverdict.reporting.canvas import canvas, legend_above
 from simverdict.reporting.planning.text import nouns
 from simverdict.reporting.style import GREY, INK, series_style
 from simverdict.validation.planning.plan import PlanResult
@@ -29,5 +29,5 @@ def plot(plan: PlanResult, ax: Axes | None) -> Axes:
             ylim=(0, 1.03),
         )
         ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-        ax.legend(loc="lower right")
+        legend_above(ax, 4)
         return ax

@@ -7,7 +7,18 @@ from simverdict.validation.planning.plan import PlanResult
 
 def nouns(plan: PlanResult) -> tuple[str, str]:
     """What ``n_runs`` and ``n_replicates`` count."""
-    return ("run", "replicate") if plan.paired else ("real period", "replication")
+    if not plan.paired:
+        return "real period", "replication"
+    return "block" if plan.blocked else "run", "replicate"
+
+
+def needed(plan: PlanResult) -> str:
+    """The runs needed, and the replications too if those of the design are too few."""
+    run, answer = nouns(plan)
+    runs = counted(plan.runs_needed, run)
+    if plan.n_replicates in plan.runs_by_replicates:
+        return runs
+    return f"{runs} and {counted(min(plan.runs_by_replicates), answer)}"
 
 
 def describe(plan: PlanResult) -> Words:
@@ -22,13 +33,10 @@ def describe(plan: PlanResult) -> Words:
         instead = f"With {runs}, even {max(plan.runs_by_replicates):,} {answer}s are too few."
     else:
         instead = f"With {runs}, {counted(plan.replicates_needed, answer)}{each} will do."
-    takes = counted(plan.runs_needed, run)
-    if plan.n_replicates not in plan.runs_by_replicates:
-        takes += f" and {counted(min(plan.runs_by_replicates), answer)}"
     lines = [
         f"Power {chance} to detect a bias of {plan.bias:g} ({sides}exact test, alpha = "
         f"{plan.alpha:g}; {runs}, {counted(plan.n_replicates, answer)}).",
-        f"A power of {percent(plan.target_power)} takes {takes}.",
+        f"A power of {percent(plan.target_power)} takes {needed(plan)}.",
         instead,
     ]
     if plan.effective_runs < plan.n_runs:

@@ -44,6 +44,11 @@ def unit_of(result: ValidationResult) -> str:
     return "block" if result.blocked else "run" if result.paired else "real period"
 
 
+def more(result: ValidationResult) -> str:
+    """What would settle an open question. Without traces, either side may be short."""
+    return "more runs" if result.paired else "more data"
+
+
 def bias_sentence(bias: Bias) -> str:
     width = bias.high - bias.low
     estimate, low, high = (
@@ -70,9 +75,20 @@ def tolerance_sentence(result: ValidationResult) -> str:
     else:
         limit = f"±{result.tolerance:g}"
     if result.tolerance_verdict == "undecided":
-        return f"Undecided: it takes more runs to tell whether the bias is within {limit}."
+        return f"Undecided: it takes {more(result)} to tell whether the bias is within {limit}."
     verdict = "Close enough" if result.tolerance_verdict == "within" else "Too far off"
     return f"{verdict}: the bias is {result.tolerance_verdict} the tolerance of {limit}."
+
+
+def tolerance_in_brief(result: ValidationResult) -> str:
+    share = result.relative_bias
+    if share and result.relative_tolerance:
+        shown = f"{percent(share.low)} to {percent(share.high)} of the real mean"
+        return (
+            f"{result.tolerance_verdict} ({shown}; tolerance "
+            f"±{percent(result.relative_tolerance)})."
+        )
+    return f"{result.tolerance_verdict} (tolerance ±{result.tolerance:g})."
 
 
 def _one_figure(result: ValidationResult) -> Iterator[str]:
@@ -119,7 +135,7 @@ def _spread(result: ValidationResult) -> Iterator[str]:
             f"({evidence})."
         )
     if spread.ratio > 1 and within:
-        yield "An error that changes from run to run would look the same."
+        yield f"An error that changes from {unit} to {unit} would look the same."
 
 
 def _reconciliation(result: ValidationResult) -> Iterator[str]:
@@ -142,19 +158,31 @@ def _why_only_the_test(result: ValidationResult) -> str | None:
     if result.method != "paired_t" and result.statistic_name != "mean_difference":
         return "its statistic measures something other than the bias"
     reasons = []
-    if result.spread and result.spread.reject:
+    if _spread_moves_the_test(result):
         reasons.append("it also feels a wrong spread, where the interval concerns the mean alone")
     # Would the interval have missed zero without the allowance for dependence?
     bias = result.bias
     arm = bias.high - bias.estimate if bias.estimate < 0 else bias.estimate - bias.low
     if abs(bias.estimate) * result._plot_data.widening > arm:
-        reasons.append("it takes the runs as independent, where the interval lets errors linger")
+        reasons.append(
+            f"it takes the {unit_of(result)}s as independent, where the interval lets errors linger"
+        )
+    if result._plot_data.unadjusted_pvalue > (1 - bias.confidence_level) * (1 + 1e-9):
+        reasons.append("it pays less than the interval does for being one of several")
     if result.transform:
         reasons.append("it compares logarithms, and the interval does not")
     if result.alternative != "two-sided":
         reasons.append("it spends all of alpha on one side")
     if reasons:
         return "; and ".join(reasons)
-    if result.method == "paired_t":
+    if result.method == "paired_t" or result.n_replicates == 1:
         return "it makes no allowance for skewness or unequal blocks"
     return "it draws on the model's scatter too, which the more cautious interval does not trust"
+
+
+def _spread_moves_the_test(result: ValidationResult) -> bool:
+    """The mean's test rejects too often only if the side with fewer values scatters more."""
+    if not (result.spread and result.spread.reject):
+        return False
+    reals = 1 if result.paired else result.n_runs
+    return result.joint or (result.spread.ratio - 1) * (result.n_replicates - reals) > 0

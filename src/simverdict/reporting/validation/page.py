@@ -13,7 +13,7 @@ from simverdict.validation.results import MultiValidationResult, ValidationResul
 _TOLERANCE: dict[str, tuple[str, Tone]] = {
     "within": ("The model's average is close enough to the real one", "good"),
     "outside": ("The model's average is too far from the real one", "bad"),
-    "undecided": ("It takes more runs to tell whether the model is close enough", "open"),
+    "undecided": ("It takes more data to tell whether the model is close enough", "open"),
 }
 _TESTS = {
     "exact": "If the model is right, a real result is like one more replicate of its run. The "

@@ -16,6 +16,8 @@ from simverdict.validation.data.run_table import RunTable, name_label
 from simverdict.validation.results import PLOT_KINDS, Bias, MultiValidationResult, ValidationResult
 
 _MOST_DOTS = 20_000
+# In median widths. Beside a wider interval, the usual ones would be hard to read.
+_WIDEST_SHOWN = 5
 
 
 def plot(result: ValidationResult | MultiValidationResult, ax: Axes | None, kind: str = "") -> Axes:
@@ -58,8 +60,21 @@ def draw_segments(segments: Mapping[str, ValidationResult], ax: Axes | None) -> 
         ax.set(xlabel="Segment", ylabel=f"Real minus simulated{scale}")
         _name_ticks(ax, places, list(segments), most=24)
         ax.use_sticky_edges = False
+        _cut_off_wide(ax, estimate, low, high, tolerance or 0)
         legend_above(ax, 4)
         return ax
+
+
+def _cut_off_wide(
+    ax: Axes, estimate: FloatArray, low: FloatArray, high: FloatArray, tolerance: float
+) -> None:
+    """Let the interval of a segment with very few runs leave the axes, and not flatten the rest."""
+    widest = _WIDEST_SHOWN * np.median(high - low)
+    usual = high - low <= widest
+    shown = np.concatenate([estimate, low[usual], high[usual], [-tolerance, tolerance]])
+    if widest and not usual.all():
+        margin = 0.15 * np.ptp(shown)
+        ax.set_ylim(shown.min() - margin, shown.max() + margin)
 
 
 def _several(result: MultiValidationResult, ax: Axes | None) -> Axes:

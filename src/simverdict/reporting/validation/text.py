@@ -9,6 +9,8 @@ from simverdict.reporting.validation.findings import (
     bias_sentence,
     closeness,
     findings,
+    more,
+    tolerance_in_brief,
     tolerance_sentence,
     unit_of,
 )
@@ -27,9 +29,9 @@ TEST_NAMES = {
 
 
 _ALL_TOLERANCES = {
-    "within": "Close enough: the bias is within the tolerance for every {} that has one.",
-    "outside": "Too far off: the bias is outside the tolerance for at least one {}.",
-    "undecided": "Undecided: it takes more runs to tell whether every {} is within its tolerance.",
+    "within": "Close enough: the bias is within the tolerance for every {noun} that has one.",
+    "outside": "Too far off: the bias is outside the tolerance for at least one {noun}.",
+    "undecided": "Undecided: it takes {more} to tell whether every {noun} is within its tolerance.",
 }
 
 
@@ -56,10 +58,8 @@ def _several(result: MultiValidationResult) -> Words:
             size = f"up to {size}"
     test = f"{_decision(result)} ({_test(largest)}, {_pvalue(result)}; {parts}, {size})."
     adjustment = "the max-statistic" if result.adjustment == "max_statistic" else "Holm's method"
-    basis = (
-        f"The p-values are adjusted by {adjustment}, and the intervals hold together with "
-        f"{percent(1 - result.alpha)} confidence."
-    )
+    together = f", and the intervals hold together with {percent(1 - result.alpha)} confidence"
+    basis = f"The p-values are adjusted by {adjustment}{together if result.n_runs > 1 else ''}."
     details = [
         f"{name}: {_entry(each, brief=bool(result.segments))}"
         for name, each in result.responses.items()
@@ -67,8 +67,8 @@ def _several(result: MultiValidationResult) -> Words:
     overview = list(_where(result)) if result.segments else []
     if result.tolerance_verdict:
         noun = "segment" if result.segments else "response"
-        lines = [_ALL_TOLERANCES[result.tolerance_verdict].format(noun), *overview, *details, test]
-        return Words([*lines, basis])
+        verdict = _ALL_TOLERANCES[result.tolerance_verdict].format(noun=noun, more=more(largest))
+        return Words([verdict, *overview, *details, test, basis])
     return Words([test, *overview, basis, *details], advice=_not_proof(result))
 
 
@@ -76,13 +76,11 @@ def _entry(each: ValidationResult, *, brief: bool) -> str:
     """Segments are many, so each says only what stands out."""
     test = f"{_decision(each)} ({_pvalue(each)})."
     mean = [bias_sentence(each.bias)] if brief else list(closeness(each))
-    more = list(findings(each)) if not brief or (each.reject and not _sign(each)) else []
+    rest = list(findings(each)) if not brief or (each.reject and not _sign(each)) else []
     if each.tolerance_verdict:
-        verdict = tolerance_sentence(each)
-        if brief and each.tolerance:
-            verdict = f"{each.tolerance_verdict} (tolerance ±{each.tolerance:g})."
-        return " ".join([verdict, *mean, test, *more])
-    return " ".join([test[0].lower() + test[1:], *mean, *more])
+        verdict = tolerance_in_brief(each) if brief else tolerance_sentence(each)
+        return " ".join([verdict, *mean, test, *rest])
+    return " ".join([test[0].lower() + test[1:], *mean, *rest])
 
 
 def _sign(each: ValidationResult) -> int:

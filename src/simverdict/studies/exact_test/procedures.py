@@ -43,7 +43,15 @@ def exact_rejections(
     yield "exact", mean <= ALPHA
     yield "exact spread", spread <= ALPHA
     yield "exact joint", randomization.joint_pvalue(mean, spread) <= ALPHA
-    yield "paired t", normal_theory.paired_t_test(real, simulated.mean(axis=-1)).pvalue <= ALPHA
+    yield "paired t", _paired_t_rejects(real, simulated.mean(axis=-1))
+
+
+def _paired_t_rejects(real: FloatArray, simulated: FloatArray) -> BoolArray:
+    """Tied shares can leave the differences constant. Then t is infinite, unless they are zero."""
+    differences = real - simulated
+    varies, rejects = np.ptp(differences, axis=-1) > 0, differences[:, 0] != 0
+    rejects[varies] = normal_theory.paired_t_test(real[varies], simulated[varies]).pvalue <= ALPHA
+    return rejects
 
 
 def classical_rejections(real: FloatArray, simulated: FloatArray) -> Events:

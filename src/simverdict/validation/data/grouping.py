@@ -1,5 +1,6 @@
 """Runs gathered into blocks, and rows split into segments, by a number or by labels."""
 
+import math
 import re
 from collections.abc import Mapping
 from numbers import Integral
@@ -11,7 +12,7 @@ from simverdict._checks import check_count
 from simverdict._messages import Caution, InputError
 from simverdict._spelling import named
 from simverdict._types import IntArray
-from simverdict._wording import number
+from simverdict._wording import counted, number
 from simverdict.validation.data import subruns
 from simverdict.validation.data.labels import is_pandas
 from simverdict.validation.data.run_table import RunTable, name_label
@@ -22,12 +23,12 @@ _MISSING = ("None", "nan", "NaT", "<NA>", "--")
 
 
 class Segments(NamedTuple):
-    """``responses`` has the segments of each of ``families`` in turn."""
+    """``responses`` has the segments of each of ``families`` in turn. ``left_out`` names others."""
 
     responses: dict[Any, RunTable]
     names: tuple[str, ...]
     families: tuple[str, ...]
-    left_out: tuple[str, ...]
+    left_out: Caution | None
 
 
 def in_blocks(responses: Mapping[_Name, RunTable], blocks: Any) -> dict[_Name, RunTable]:
@@ -53,8 +54,10 @@ def in_blocks(responses: Mapping[_Name, RunTable], blocks: Any) -> dict[_Name, R
     return {name: each.in_blocks(numbers, names, warnings) for name, each in responses.items()}
 
 
-def in_segments(responses: Mapping[Any, RunTable], by: Any, blocks: Any) -> Segments:
-    """Each segment in its own blocks. A lone response has the name None."""
+def in_segments(
+    responses: Mapping[Any, RunTable], by: Any, blocks: Any, fewest: int = 2
+) -> Segments:
+    """Each segment in its own blocks, if it has the ``fewest``. A lone response is named None."""
     rows = len(next(iter(responses.values())))
     labels = _labels("by", by, rows)
     names = list(dict.fromkeys(labels.tolist()))
@@ -62,18 +65,19 @@ def in_segments(responses: Mapping[Any, RunTable], by: Any, blocks: Any) -> Segm
         names.sort(key=float)
     by_label = blocks is not None and not isinstance(blocks, Integral | str)
     block_labels = _labels("blocks", blocks, rows) if by_label else None
+    size = check_count("blocks", blocks) if isinstance(blocks, Integral) else 1
     segments, left_out = {}, []
     for name in names:
         chosen = np.flatnonzero(labels == name)
         own = blocks if block_labels is None else block_labels[chosen]
-        size = check_count("blocks", own) if isinstance(own, Integral) else 1
-        if len(chosen) <= size or (by_label and (own == own[0]).all()):
+        if (len(set(own)) if by_label else math.ceil(len(chosen) / size)) < fewest:
             left_out.append(name)
         else:
             segments[name] = in_blocks({r: each.rows(chosen) for r, each in responses.items()}, own)
+    enough = counted(fewest, "run" if blocks is None else "block")
     if not segments:
         raise InputError(
-            f"No segment of {named('by')} has two {'runs' if blocks is None else 'blocks'}. Give "
+            f"No segment of {named('by')} has {enough}. Give "
             "labels that recur, such as the hour of the day.",
             code="too_few_values",
             option="by",
@@ -83,9 +87,14 @@ def in_segments(responses: Mapping[Any, RunTable], by: Any, blocks: Any) -> Segm
         for response in responses
         for name, segment in segments.items()
     }
-    return Segments(
-        tables, tuple(segments), tuple(name or "" for name in responses), tuple(left_out)
+    warning = Caution(
+        f"A segment needs {enough}, and these were left out for having fewer: "
+        f"{', '.join(left_out)}. Add runs, or use wider segments.",
+        code="small_sample",
+        option="by",
     )
+    families = tuple(name or "" for name in responses)
+    return Segments(tables, tuple(segments), families, warning if left_out else None)
 
 
 def _subruns(responses: list[RunTable]) -> tuple[IntArray, tuple[Caution, ...]]:
@@ -128,7 +137,12 @@ def _labels(name: str, given: Any, runs: int) -> np.ndarray:
             code="missing_label",
             option=name,
         )
-    return np.array([name_label(label) for label in labels], dtype=object)
+    return np.array([name_label(_whole(label)) for label in labels], dtype=object)
+
+
+def _whole(label: Any) -> Any:
+    """1.0 is the label 1: joining tables, or a missing value, turns whole numbers into floats."""
+    return int(label) if isinstance(label, float | np.floating) and label.is_integer() else label
 
 
 def _numbered(labels: np.ndarray) -> tuple[IntArray, list[str]]:

@@ -120,7 +120,7 @@ def _by_name(responses: Any, side: str) -> dict[str, Any]:
     if len(by_name) < len(names):
         raise InputError(
             f"Two responses of {side} have the same name: {names}.",
-            code=("wrong_shape"),
+            code="wrong_shape",
             option=side,
         )
     return by_name
@@ -132,8 +132,8 @@ def _runs(real: Any, simulated: Any, labels: Labels, suffix: str) -> RunTable:
         raise InputError(
             f"real{suffix} must hold one response a run, not {observed.shape[1]}. "
             "For several responses, pass mappings from each one's name to its values.",
-            code=("wrong_shape"),
-            option=("real"),
+            code="wrong_shape",
+            option="real",
         )
     if is_pandas(simulated, "DataFrame"):
         refuse_key_columns(simulated, f"simulated{suffix}")
@@ -187,7 +187,7 @@ def _cells(values: Any, name: str) -> tuple[FloatArray, BoolArray]:
         raise InputError(
             f"{name} must be a list or array with one entry or row for each run, not "
             + (f"of shape {array.shape}." if array.ndim else f"a {type(values).__name__}."),
-            code=("wrong_shape"),
+            code="wrong_shape",
         )
     # NumPy would read a list of masked rows as if nothing were masked.
     nested = array.dtype.kind == "O" and array.ndim == 1 and any(map(np.ndim, array))
@@ -207,7 +207,7 @@ def _ragged_cells(runs: Any, name: str) -> tuple[FloatArray, BoolArray]:
         rows = []
     if not rows or any(row.ndim > 1 for row in rows):
         raise InputError(
-            f"Each run of {name} must be a number or a flat list of numbers.", code=("wrong_shape")
+            f"Each run of {name} must be a number or a flat list of numbers.", code="wrong_shape"
         )
     counts = np.array([row.count() for row in rows])
     present = np.arange(counts.max()) < counts[:, None]
@@ -223,13 +223,13 @@ def _numbers(array: np.ndarray, name: str) -> FloatArray:
                 raise InputError(
                     f"{name} holds {str(value)!r}, which is not a real number. Convert text and "
                     "durations, fill in missing values, and keep dates and run keys in the index.",
-                    code=("not_a_number"),
+                    code="not_a_number",
                 )
     try:
         return array.astype(np.float64, copy=False)
     except OverflowError as error:
         raise InputError(
-            f"{name} holds too large a number. Use a larger unit.", code=("value_too_large")
+            f"{name} holds too large a number. Use a larger unit.", code="value_too_large"
         ) from error
 
 
@@ -242,13 +242,13 @@ def _check_lengths(runs: int, shape: tuple[int, ...], suffix: str) -> None:
             f"real{suffix} has {runs:,} runs but simulated{suffix} has {shape[0]:,}. simulated "
             f"needs a row for each run and a column for each replicate.{hint}",
             code="wrong_shape",
-            option=("simulated"),
+            option="simulated",
         )
     if runs < 2:
         raise InputError(
             f"Validation needs at least 2 runs, and real{suffix} has {runs}.",
-            code=("too_few_values"),
-            option=("real"),
+            code="too_few_values",
+            option="real",
         )
 
 
@@ -278,5 +278,5 @@ def _check_values(name: str, values: FloatArray, given: BoolArray, labels: Label
             fix = "Every value must be finite: correct it, or leave the run out on both sides."
         raise InputError(
             f"{name} is {'NaN' if np.isnan(value) else value} at {place}. {fix}",
-            code=("not_finite"),
+            code="not_finite",
         )

@@ -36,7 +36,7 @@ def align(inputs: dict[str, Any]) -> tuple[list[Any], Sequence[Hashable] | None]
             raise InputError(
                 f"{leader} and {name} list the runs in different orders, and {bare[0]} has no "
                 "labels to say which it follows. Put all in one order, or label all.",
-                code=("unmatched_runs"),
+                code="unmatched_runs",
             )
         aligned[name] = value.iloc[value.index.get_indexer(first.index)]
     return list(aligned.values()), first.index.tolist()
@@ -54,7 +54,7 @@ def refuse_key_columns(frame: Any, name: str) -> None:
             raise InputError(
                 f"Column {label!r} of {name} {what}, so it is not taken for data. "
                 f"{fix}; or, if it is data as it stands, pass plain arrays (.to_numpy()).",
-                code=("key_as_data"),
+                code="key_as_data",
             )
 
 
@@ -71,7 +71,7 @@ def _check_same_runs(indexes: dict[str, Any]) -> None:
             repeated = _some(index[index.duplicated()].unique())
             raise InputError(
                 f"Runs cannot be matched: {name} repeats {repeated}. {advice}",
-                code=("repeated_run"),
+                code="repeated_run",
             )
     (one, first), (other, second) = indexes.items()
     unmatched = [
@@ -81,7 +81,7 @@ def _check_same_runs(indexes: dict[str, Any]) -> None:
     ]
     if unmatched:
         raise InputError(
-            f"The runs' labels disagree: {'; '.join(unmatched)}. {advice}", code=("unmatched_runs")
+            f"The runs' labels disagree: {'; '.join(unmatched)}. {advice}", code="unmatched_runs"
         )
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -91,6 +91,11 @@ class RunTable:
         labels = None if self.labels is None else [self.labels[row] for row in chosen]
         return RunTable(self.table[chosen, : counts.max() + 1], counts, labels)
 
+    def in_time_order(self) -> "RunTable":
+        """Sorted, if the runs are labelled by dates. Blocks have settled their own order."""
+        order = None if self.blocks else time_order(self.labels)
+        return self if order is None else self.rows(order)
+
     def logarithms(self) -> "RunTable":
         if len(faults := np.argwhere(self.table <= 0)):
             run, column = faults[0]
@@ -98,8 +103,8 @@ class RunTable:
             raise InputError(
                 f"{which} of {self.name(run)} is {self.table[run, column]:g}, which has no "
                 "logarithm. Leave out the transform: the exact test does not need it.",
-                code=("method_unsuited"),
-                option=("transform"),
+                code="method_unsuited",
+                option="transform",
             )
         return self.with_table(np.log(self.table))
 
@@ -145,6 +150,15 @@ def in_safe_unit(values: FloatArray, *, shift: bool) -> tuple[FloatArray, float]
     offset = low if shift and (0 < high <= 2 * low or 2 * high <= low < 0) else 0.0
     unit = math.ldexp(1.0, math.frexp(max(abs(low - offset), abs(high - offset)))[1])
     return (values - offset) / unit, unit
+
+
+def time_order(labels: Sequence[Any] | None) -> IntArray | None:
+    """The order of labels that are all different dates, times or periods of one kind."""
+    if not labels or not hasattr(labels[0], "year") or len(set(labels)) < len(labels):
+        return None
+    if len({(type(label), getattr(label, "tzinfo", None) is None) for label in labels}) > 1:
+        return None
+    return np.array(sorted(range(len(labels)), key=labels.__getitem__))
 
 
 def name_run(run: int, labels: Sequence[Hashable] | None) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from simverdict._messages import InputError
 from simverdict._types import FloatArray
-from simverdict.validation.data.run_table import in_safe_unit, name_run
+from simverdict.validation.data.run_table import in_safe_unit, name_run, time_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,13 @@ class Samples:
     def rescaled(self, *, shift: bool) -> tuple["Samples", float]:
         values, unit = in_safe_unit(self.values, shift=shift)
         return replace(self, values=values), unit
+
+    def in_time_order(self) -> "Samples":
+        """Sorted, if the real periods are labelled by dates."""
+        order = time_order(self.labels)
+        if order is None:
+            return self
+        return Samples(np.concatenate([self.real[order], self.simulated]), self.periods)
 
     def logarithms(self) -> "Samples":
         if len(faults := np.flatnonzero(self.values <= 0)):

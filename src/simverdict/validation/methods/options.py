@@ -53,6 +53,12 @@ class Options:
         return plain and not self.segmented
 
     @property
+    def fewest_runs(self) -> int:
+        """A fitted line uses up two runs."""
+        plain = self.method in ("exact", "bootstrap", "paired_t")
+        return 2 if plain and self.statistic.paper_name != "T1" else 3
+
+    @property
     def multiplicity(self) -> int:
         """By how much the least p-value is multiplied before it meets alpha."""
         return (1 + self.joint) * (1 if self.by_max_statistic else self.n_responses)
@@ -69,7 +75,7 @@ def check_options(method: str, alpha: float, transform: str | None, **given: Any
             raise InputError(
                 f"{named(name)} does not apply to the {method} method. Leave it out, or use "
                 f"{takers}.",
-                code=("conflicting_options"),
+                code="conflicting_options",
                 option=name,
             )
     if transform is not None:
@@ -128,13 +134,13 @@ def check_alpha(alpha: float) -> float:
             f"{named('alpha')} is the chance of rejecting a valid model, and {level:g} is above "
             f"one half. For {100 * level:g}% confidence, use {1 - level:g}.",
             code="invalid_option",
-            option=("alpha"),
+            option="alpha",
         )
     if level < 1e-12:
         raise InputError(
             f"{named('alpha')} must be at least 1e-12, not {level:g}.",
             code="invalid_option",
-            option=("alpha"),
+            option="alpha",
         )
     return level
 
@@ -147,8 +153,8 @@ def _statistic(choice: object) -> Statistic:
     if not callable(choice):
         raise InputError(
             f"{named('statistic')} must be a name or a function, not {choice!r}.",
-            code=("invalid_option"),
-            option=("statistic"),
+            code="invalid_option",
+            option="statistic",
         )
     name = getattr(choice, "__name__", "<lambda>")
     return Statistic("custom" if name == "<lambda>" else name, _batched(choice), two_sided=True)
@@ -172,8 +178,8 @@ def _batched(function: Callable[..., Any]) -> Callable[[FloatArray, FloatArray],
         if numbers.shape != (len(real),) or numbers.dtype.kind not in "biuf":
             raise InputError(
                 "statistic(real, simulated) must return one number.",
-                code=("invalid_option"),
-                option=("statistic"),
+                code="invalid_option",
+                option="statistic",
             )
         return numbers.astype(np.float64)
 
@@ -192,6 +198,6 @@ def _takes_axis(function: Callable[..., Any]) -> bool:
         raise InputError(
             f"{named('statistic')} must take (real, simulated): {error}.",
             code="invalid_option",
-            option=("statistic"),
+            option="statistic",
         ) from error
     return bool(axis)

@@ -17,8 +17,8 @@ def for_statistic(runs: RunTable, statistic: Statistic) -> tuple[RunTable, float
     if statistic.paper_name == "T1" and len(runs) < 3:
         raise InputError(
             f"T1 (regression_f) needs at least 3 runs, not {len(runs)}.",
-            code=("too_few_values"),
-            option=("statistic"),
+            code="too_few_values",
+            option="statistic",
         )
     if statistic.paper_name == "T5":
         _check_divisors(runs)

@@ -98,5 +98,5 @@ def named_statistic(name: str) -> Statistic:
     raise InputError(
         f"There is no statistic {name!r}. Choose from {known}.",
         code="invalid_option",
-        option=("statistic"),
+        option="statistic",
     )

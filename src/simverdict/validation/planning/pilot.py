@@ -31,19 +31,23 @@ def lasting_inflation(found: FloatArray) -> float:
     return float(found) if found > _BY_CHANCE else 1.0
 
 
+def shows_noise(runs: RunTable) -> bool:
+    return bool(np.ptp(runs.differences) > runs.rounding)
+
+
 class Pilot:
     """Checked pilot data in a safe unit, and whether real and simulated scatter alike in them."""
 
     def __init__(self, runs: RunTable, dependence: str, rng: np.random.Generator) -> None:
-        if np.ptp(runs.differences) <= runs.rounding:
+        if not shows_noise(runs):
             raise InputError(
                 "The pilot's differences are the same in every run, so it shows no noise to plan "
                 "with. Use a pilot with more runs.",
                 code="method_unsuited",
             )
-        self.given, self.dependence = runs, dependence
+        self.given, self.dependence = runs.in_time_order(), dependence
         scaled, self.unit = runs.rescaled(shift=True)
-        differences = runs.unblocked.differences / self.unit
+        differences = self.given.unblocked.differences / self.unit
         blocks = runs.blocks.numbers if runs.blocks else None
         # The inflation is the same at every level.
         estimate = bias.mean_estimate(differences, 0.1, None, blocks=blocks, dependence=dependence)

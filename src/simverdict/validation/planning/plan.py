@@ -19,6 +19,7 @@ from simverdict._spelling import named
 from simverdict._types import FloatArray, Seed
 from simverdict.validation.data import grouping, inputs
 from simverdict.validation.data.inputs import Response
+from simverdict.validation.data.run_table import RunTable
 from simverdict.validation.methods.options import (
     ALTERNATIVES,
     DEPENDENCE,
@@ -26,7 +27,7 @@ from simverdict.validation.methods.options import (
     check_flag,
     check_unpaired,
 )
-from simverdict.validation.planning.pilot import Pilot
+from simverdict.validation.planning.pilot import Pilot, shows_noise
 from simverdict.validation.planning.power import MOST_RUNS, Aim
 from simverdict.validation.planning.unpaired import UnpairedPilot
 
@@ -63,6 +64,8 @@ class PlanResult(Result):
         linger. Otherwise ``n_runs``.
     segment
         With ``by``, the noisiest segment, for which the plan is made. Otherwise None.
+    blocked
+        Whether all the numbers of runs count blocks.
     warnings
         Plain sentences, each a :class:`Caution` with a code; empty when all is well.
     bias, alpha, alternative, target_power, n_runs, n_replicates, dependence, paired
@@ -85,6 +88,7 @@ class PlanResult(Result):
     paired: bool
     effective_runs: float
     segment: str | None
+    blocked: bool
 
     _view = "planning"
 
@@ -159,8 +163,8 @@ def plan(
     if inputs.has_several_responses(real, simulated):
         raise InputError(
             "plan takes one response. Plan for each, and take the most runs.",
-            code=("wrong_shape"),
-            option=("real"),
+            code="wrong_shape",
+            option="real",
         )
     aim = Aim(
         check_number("bias", bias),
@@ -171,11 +175,15 @@ def plan(
     check_choice("dependence", dependence, DEPENDENCE)
     generator, segment, paired = as_generator(rng), None, check_flag("paired", paired)
     pilot: Pilot | UnpairedPilot
+    left_out = None
     if paired:
-        pilots = _pilots(real, simulated, blocks, by, dependence, generator)
+        segments, left_out = _segments(real, simulated, blocks, by)
+        # A segment without noise, such as a night without waits, cannot be the noisiest.
+        noisy = {name: runs for name, runs in segments.items() if shows_noise(runs)} or segments
+        pilots = {name: Pilot(runs, dependence, generator) for name, runs in noisy.items()}
         segment, pilot = max(pilots.items(), key=lambda each: each[1].noisiness)
         own_runs, own_replicates = len(pilot.runs), int(np.median(pilot.runs.counts))
-        shared = replace(aim, alpha=aim.alpha / len(pilots))
+        shared = replace(aim, alpha=aim.alpha / len(segments))
     else:
         check_unpaired(blocks, by)
         pilot = UnpairedPilot(
@@ -190,17 +198,15 @@ def plan(
         "n_replicates", replicates, minimum=1 if paired else 2, maximum=_MOST_REPLICATES
     )
 
-    seed, usual = (
-        int(generator.integers(2**63)),
-        _USUAL_REPLICATES if paired else _USUAL_REPLICATIONS,
-    )
+    seed = int(generator.integers(2**63))
+    usual = _USUAL_REPLICATES if paired else _USUAL_REPLICATIONS
     # A row of the table is the same whichever design was asked for.
     curves = {
         count: pilot.curve(shared, count, runs, np.random.default_rng([seed, count]))
         for count in sorted({*usual, replicates})
     }
     needed = {count: curve.runs_needed for count, curve in curves.items() if curve.runs_needed}
-    warnings = list(pilot.warnings())
+    warnings = [*pilot.warnings(), *([left_out] if left_out else [])]
     if replicates not in needed:
         warnings.insert(0, _too_few_replications(replicates, needed))
     shown = np.unique(np.geomspace(1 + paired, 2 * max(runs, *needed.values()), 200).round())
@@ -221,27 +227,19 @@ def plan(
         paired=paired,
         effective_runs=runs / pilot.inflation,
         segment=segment,
+        blocked=blocks is not None,
     )
 
 
-def _pilots(
-    real: Any, simulated: Any, blocks: Any, by: Any, dependence: str, rng: np.random.Generator
-) -> dict[Any, Pilot]:
-    """By segment; without segments, one under None."""
+def _segments(
+    real: Any, simulated: Any, blocks: Any, by: Any
+) -> tuple[dict[Any, RunTable], Caution | None]:
+    """The runs by segment, or else under None; and the warning of any that were left out."""
     given = inputs.paired_responses(real, simulated, blocks, by)
     if by is None:
-        return {
-            None: Pilot(grouping.in_blocks(given.responses, given.blocks)[None], dependence, rng)
-        }
-    pilots = {}
-    for name, runs in grouping.in_segments(
-        given.responses, given.by, given.blocks
-    ).responses.items():
-        try:
-            pilots[name] = Pilot(runs, dependence, rng)
-        except InputError as error:
-            raise error._about(name) from error
-    return pilots
+        return grouping.in_blocks(given.responses, given.blocks), None
+    segments = grouping.in_segments(given.responses, given.by, given.blocks)
+    return segments.responses, segments.left_out
 
 
 def _too_few_replications(replications: int, needed: dict[int, int]) -> Caution:
@@ -267,25 +265,25 @@ def _check_aim(aim: Aim) -> None:
     if bias == 0:
         raise InputError(
             f"{named('bias')} must not be zero. Give the smallest bias that would matter.",
-            code=("invalid_option"),
-            option=("bias"),
+            code="invalid_option",
+            option="bias",
         )
     if alternative == ("less" if bias > 0 else "greater"):
         raise InputError(
             f'The alternative "{alternative}" cannot detect a bias of {bias:g}, which is real '
             "minus simulated. Change the sign or the alternative.",
             code="conflicting_options",
-            option=("alternative"),
+            option="alternative",
         )
     if power <= alpha:
         raise InputError(
             f"{named('power')} must be above alpha, which is {alpha:g}; it is {power:g}.",
-            code=("conflicting_options"),
-            option=("power"),
+            code="conflicting_options",
+            option="power",
         )
     if alpha < _LEAST_ALPHA:
         raise InputError(
             f"plan needs an alpha of at least {_LEAST_ALPHA} for each test, not {alpha:g}.",
-            code=("invalid_option"),
-            option=("alpha"),
+            code="invalid_option",
+            option="alpha",
         )

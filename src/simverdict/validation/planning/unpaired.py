@@ -23,6 +23,8 @@ from simverdict.validation.planning.power import (
 
 # Power is simulated for these numbers of periods. Beyond them the statistic is nearly normal.
 _SIMULATED = np.array([1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 18, 22, 27, 33, 40])
+# Fewer values leave even a standard deviation half or twice the model's within chance.
+_FEW_PERIODS = 5
 # Between numbers 1% apart, the rest is interpolated.
 _PERIODS = np.unique(np.geomspace(1, MOST_RUNS, 2_000).round())
 
@@ -31,7 +33,7 @@ class UnpairedPilot:
     """Each side's deviations from its own mean, pooled unless they scatter differently."""
 
     def __init__(self, samples: Samples, dependence: str, rng: np.random.Generator) -> None:
-        self.samples, self.unit = samples.rescaled(shift=True)
+        self.samples, self.unit = samples.in_time_order().rescaled(shift=True)
         real, simulated = _deviations(self.samples.real), _deviations(self.samples.simulated)
         pooled = np.concatenate([real, simulated])
         if np.ptp(pooled) <= samples.rounding / self.unit:
@@ -57,6 +59,13 @@ class UnpairedPilot:
         # A plan is the remedy for too few periods, so they need no warning here.
         doubts = data_warnings(self.samples, self.dependence, self.inflation)
         yield from (doubt for doubt in doubts if doubt.code != "small_sample")
+        if self.alike and len(self.samples) < _FEW_PERIODS:
+            yield Caution(
+                "The pilot has too few real periods to show how they vary, so the plan takes them "
+                "to vary as the replications do. Plan again when there are more.",
+                code="weak_pilot",
+                option="real",
+            )
         yield from pilot.doubts(self.real**2, len(self.real), alike=self.alike)
 
 

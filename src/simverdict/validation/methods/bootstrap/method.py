@@ -33,8 +33,8 @@ def run_bootstrap(runs: RunTable, options: Options, rng: np.random.Generator) ->
         raise InputError(
             "The bootstrap needs equally many replicates in every run, and these runs have "
             f"{runs.counts.min()} to {runs.counts.max()}. Use the exact test.",
-            code=("unequal_replicates"),
-            option=("method"),
+            code="unequal_replicates",
+            option="method",
         )
     replicates = runs.simulated.shape[1]
     if options.statistic is MEAN_DIFFERENCE:
@@ -65,8 +65,8 @@ def run_bootstrap(runs: RunTable, options: Options, rng: np.random.Generator) ->
             Caution(
                 f"With {('one replicate', 'two replicates')[replicates - 1]} the bootstrap can "
                 "reject a valid model far more often than alpha. The exact test holds its level.",
-                code=("method_misses_level"),
-                option=("method"),
+                code="method_misses_level",
+                option="method",
             )
         )
     return outcome

@@ -120,7 +120,7 @@ def bootstrap_test(
                 f"The statistic {statistic.name} is undefined (NaN) on the data or on a resample "
                 "of them. Choose a statistic that every resample has.",
                 code="method_unsuited",
-                option=("statistic"),
+                option="statistic",
             )
         counts += count_tails(resampled, located)[:2]
         if done < _KEPT_FOR_PLOTS:
@@ -136,20 +136,20 @@ def _check_design(statistic: Statistic, scheme: str, replicates: int) -> None:
             f"With one replicate the bootstrap has no value to compare {statistic.name} with. "
             "Use T4 or T5, or run the model at least twice on each trace.",
             code="method_unsuited",
-            option=("statistic"),
+            option="statistic",
         )
     if replicates == 1 and scheme != "paired":
         raise InputError(
             f"{scheme} resampling draws pairs of replicates, and there is only one. "
             'Use "paired", or run the model at least twice on each trace.',
             code="method_unsuited",
-            option=("scheme"),
+            option="scheme",
         )
     if replicates > 2 and scheme == "paired":
         raise InputError(
             f'paired resampling is for one or two replicates, not {replicates}. Use "conditional".',
-            code=("method_unsuited"),
-            option=("scheme"),
+            code="method_unsuited",
+            option="scheme",
         )
 
 
@@ -163,7 +163,7 @@ def _check_resamples(
             f"With {n_resamples:,} resamples the test can never reject at alpha = {alpha:g}"
             f"{split}. Use at least {needed:,} resamples.",
             code="too_few_resamples",
-            option=("n_resamples"),
+            option="n_resamples",
         )
 
 

@@ -22,11 +22,11 @@ _MUST_VARY = {
 
 def run_classical(runs: RunTable, options: Options) -> Outcome:
     method = options.method
-    if method != "paired_t" and len(runs) < 3:
+    if len(runs) < options.fewest_runs:
         raise InputError(
             f"The {method} method needs at least 3 runs, not {len(runs)}.",
-            code=("too_few_values"),
-            option=("method"),
+            code="too_few_values",
+            option="method",
         )
     scaled, unit = (runs.weighted() if method == "paired_t" else runs).rescaled(shift=True)
     real = scaled.real
@@ -38,21 +38,17 @@ def run_classical(runs: RunTable, options: Options) -> Outcome:
     if method in _ONE_REPLICATE and runs.counts.max() > 1:
         outcome.warnings.append(
             Caution(
-                (
-                    "This test used only the first replicate of each run, because averaging would "
-                    "shrink the model's variance. The exact test uses them all."
-                ),
+                "This test used only the first replicate of each run, because averaging would "
+                "shrink the model's variance. The exact test uses them all.",
                 code="first_replicate_only",
-                option=("method"),
+                option="method",
             )
         )
     if method == "naive":
         outcome.warnings.append(
             Caution(
-                (
-                    "The naive test rejects valid models far more often than alpha, and is here "
-                    "for comparison only. Use the exact test."
-                ),
+                "The naive test rejects valid models far more often than alpha, and is here "
+                "for comparison only. Use the exact test.",
                 code="method_misses_level",
                 option="method",
             )
@@ -95,6 +91,6 @@ def _check_variation(method: str, real: FloatArray, model: FloatArray, rounding:
             raise InputError(
                 f"The {name} are constant from run to run, so the {method} method has no "
                 "variance to work with. Check the columns, or use the exact test.",
-                code=("method_unsuited"),
-                option=("method"),
+                code="method_unsuited",
+                option="method",
             )

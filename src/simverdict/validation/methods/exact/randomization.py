@@ -184,8 +184,8 @@ def statistic_test(
             raise InputError(
                 f"The statistic {statistic.name} is undefined (NaN) on the data or on a "
                 "rearrangement of them. Choose a statistic that every arrangement has.",
-                code=("method_unsuited"),
-                option=("statistic"),
+                code="method_unsuited",
+                option="statistic",
             )
         return values[:, None]
 
