@@ -62,11 +62,13 @@ def _headings(alternatives: str) -> re.Pattern[str]:
     return re.compile(f"(sim ?|simulation |model |random |[ni] )?({alternatives}){_SUFFIX}")
 
 
-_SPANS = "week|month|year|period|shift|trial|woche|kw|monat|jahr|schicht|semaine|mois|annee|essai"
+_DAYS = "date|day|datum|tag|fecha|jour|dag"
+_PERIODS = "week|month|year|period|shift|woche|kw|monat|jahr|schicht|semaine|mois|annee"
+_SPANS = f"{_PERIODS}|trial|essai"
 _REPLICATES = (
     "replica(te|tion|cion)?|repetition|repl?|seed|replikat(ion)?|wiederholung|repeticion|graine"
 )
-RUN = _headings(f"run|lauf|trace|date|day|datum|tag|fecha|jour|dag|{_SPANS}")
+RUN = _headings(f"run|lauf|trace|{_DAYS}|{_SPANS}")
 NAME_OF_RUN = _headings("run|lauf|trace")
 SPAN = _headings(_SPANS)
 REPLICATE = _headings(_REPLICATES)
@@ -80,7 +82,7 @@ COUNTER = re.compile(rf"(.* )?(id|index|idx|key)|row{_SUFFIX}|unnamed|no|nr|numb
 CLOCK = re.compile(r"(arrival|start|entry)( ?(time|date|at))?|time ?stamp|date( ?time)?|arrived")
 PERHAPS_CLOCK = re.compile(r"(sim |simulation )?(time|t|clock|now)( [a-z]{1,3})?|simtime|day|step")
 LABELS = (RUN, REPLICATION, SCENARIO, STATION, COUNTER, CLOCK, PERHAPS_CLOCK)
-CALENDAR = _headings(f"date|day|datum|tag|fecha|jour|dag|week ?day|day of week|dow|hour|{_SPANS}")
+CALENDAR = _headings(f"{_DAYS}|{_PERIODS}|week ?day|day of week|dow|hour")
 STEPS = _headings("iter(ation)?|step|tick")
 # To join on these would be to join by position.
 ROW_NUMBERS = re.compile(r"|#|unnamed.*|index|row.*|x|\.\.\.1")

@@ -265,3 +265,19 @@ class TestMissingCodes:
     def test_nines_among_the_data_are_data(self):
         values = [12, 99, 45, 71, 80, 3]
         assert sv.read_series(pd.Series(values)).values.tolist() == values
+
+
+def test_a_short_count_under_an_unknown_heading_may_number_replications(rng):
+    table = pd.DataFrame({"toisto": range(1, 31), "y": rng.gamma(9, size=30)})
+    assert 'replicate="toisto"' in sv.read_series(table, "y").warnings[0]
+    assert len(sv.read_series(table, "y", replicate="toisto").replications) == 30
+    assert sv.read_series(table, "y", replicate="none").warnings == ()
+
+
+def test_replications_that_share_their_dates_are_not_merged_in_silence(rng):
+    minutes = rng.exponential(size=(3, 100)).cumsum(axis=1).ravel()
+    stamps = pd.Timestamp("2024-01-01") + pd.to_timedelta(minutes, "min")
+    log = pd.DataFrame({"aika": stamps, "toisto": np.repeat([1, 2, 3], 100), "y": rng.random(300)})
+    assert 'replicate="toisto"' in sv.read_series(log, "y").warnings[0]
+    by_desk = log.assign(toisto=np.repeat(["north", "south", "west"], 100))
+    assert sv.read_series(by_desk, "y").warnings == ()

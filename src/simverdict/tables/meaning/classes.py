@@ -7,7 +7,7 @@ import numpy as np
 
 from simverdict._types import FloatArray
 from simverdict.tables.label_text import quoted
-from simverdict.tables.meaning.contrasts import Contrast, contrast
+from simverdict.tables.meaning.contrasts import Contrast, contrast, rank_correlation
 from simverdict.tables.meaning.factors import Factor, joint, some_rows
 from simverdict.tables.meaning.history import History
 from simverdict.tables.meaning.questions import remedies
@@ -34,7 +34,7 @@ def warn_of_classes(history: History, explained: Collection[int]) -> None:
     found = []
     for factor, each in zip(candidates, contrasts, strict=True):
         odd = _odd_class(_unmasked(each, contrasts, values[rows])) if len(each.factor) > 1 else None
-        if odd is not None and not _is_made_from(each.factor, values[rows]):
+        if odd is not None and not (_is_measure(each) or _is_made_from(each.factor, values[rows])):
             found.append((contrast(factor, values), factor.levels.index(each.factor.levels[odd])))
     if not found:
         return
@@ -56,12 +56,19 @@ def _marks_classes(factor: Factor) -> bool:
     """Numbers are classes if they are few codes. Counts and measurements go with the response."""
     if factor.is_week or len(factor) > _MOST_CLASSES:
         return False
-    if factor.is_even and len(factor) > 3 and factor.counts.min() >= _LEAST_ROWS:
+    if factor.is_balanced and len(factor) > 3 and factor.counts.min() >= _LEAST_ROWS:
         return True
     if (numbers := factor.numbers) is None:
         return True
-    is_tally = len(numbers) > 2 and numbers.min() == 0 and numbers.max() < 100
-    return len(factor) <= _MOST_CODES and not is_tally and factor.counts.mean() > _LEAST_ROWS + 1
+    return (
+        len(factor) <= _MOST_CODES
+        and not _is_tally(numbers)
+        and factor.counts.mean() > _LEAST_ROWS + 1
+    )
+
+
+def _is_tally(numbers: FloatArray) -> bool:
+    return bool(len(numbers) > 2 and numbers.min() == 0 and numbers.max() < 100)
 
 
 def _unmasked(own: Contrast, contrasts: list[Contrast], values: FloatArray) -> Contrast:
@@ -98,12 +105,26 @@ def _odd_class(found: Contrast) -> int | None:
         is_apart = np.any([(ratio >= r) & (gap >= d * np.sqrt(within)) for r, d in _APART], axis=0)
         matters = np.abs(rest - overall) > _SHIFT * abs(overall)
         is_odd = is_apart & matters
-        # Classes of equal size may be settings whose rows are mingled, and then less suffices.
-        if found.factor.is_even and found.explains(0.5):
+        if _may_be_settings(found):
             is_odd |= gap > 2 * _SHIFT * abs(overall)
         is_odd &= gap > _STANDARD_ERRORS * error
     is_odd &= (counts >= _LEAST_ROWS) & (others >= _LEAST_ROWS)
     return int(np.argmax(np.where(is_odd, gap, -1))) if is_odd.any() else None
+
+
+def _may_be_settings(found: Contrast) -> bool:
+    """Classes of about one size that account for most of the variance may be mingled settings."""
+    return found.factor.is_balanced and found.explains(0.5 if found.factor.is_even else 0.75)
+
+
+def _is_measure(found: Contrast) -> bool:
+    """Whether numbers are many, or move steadily with the response, as a queue's length does."""
+    numbers = found.factor.numbers
+    if numbers is None or len(numbers) <= 3 or _may_be_settings(found):
+        return False
+    if len(found.means) > _MOST_CODES or len(numbers) < len(found.means) or _is_tally(numbers):
+        return True
+    return abs(rank_correlation(numbers, found.means)) > 0.75
 
 
 def _is_made_from(factor: Factor, values: FloatArray) -> bool:

@@ -119,7 +119,7 @@ def _stepping(history: History, step: Factor, is_diary: bool, has_company: bool)
     found = contrast(step, history.values)
     numbers = step.numbers
     is_hour = step.kind == "duration" or (numbers is not None and 12 < numbers.max() <= 24)
-    if (is_diary and is_hour) or (step.is_count and _has_own_times(history)):
+    if (is_diary and is_hour) or ((step.is_count or numbers is None) and _has_own_times(history)):
         return None
     # Beside another unknown factor it is named, since either may number the replications.
     is_unexplained = has_company and history.n_runs == 1 and step.is_count
@@ -177,13 +177,22 @@ def _restarting(history: History, factor: Factor) -> Division | None:
     """A factor that changes only where a clock or a counter starts again."""
     codes = factor.codes[history.order]
     changes = (codes[1:] != codes[:-1]) & history.in_one_run
-    if not 0 < changes.mean() <= 0.4 or _has_own_times(history):
+    if not 0 < changes.mean() <= 0.4:
         return None
     for column, times in history.rising.items():
-        if column != factor.column and history.restarts(times)[changes].mean() >= 0.8:
+        is_lesser = _has_own_times(history) and column != history.clock_column
+        if (
+            column != factor.column
+            and not is_lesser
+            and history.restarts(times)[changes].mean() >= 0.8
+        ):
             sign = f"changes where {history.table.titles([column])} starts again"
             found = contrast(factor, history.values)
-            return Division(found, sign, True, history.n_runs == 1 or history.takes_replicates)
+            # Real logs, which have dates, are also saved desk by desk.
+            is_sure = not (history.timing.is_dated and _has_own_times(history))
+            if not (is_sure or factor.is_count or found.explains(_SOME)):
+                return None
+            return Division(found, sign, is_sure, history.n_runs == 1 or history.takes_replicates)
     return None
 
 

@@ -145,9 +145,8 @@ class History:
             return True
         if roles.is_headed(self.table.headings[factor.column], vocabulary.CALENDAR):
             return True
-        if 2 < len(factor) <= 12 and all(
-            folded(n).rstrip(".") in _CALENDAR_NAMES for n in factor.levels
-        ):
+        names = (folded(level).rstrip(".") for level in factor.levels)
+        if 2 < len(factor) <= 12 and all(name in _CALENDAR_NAMES for name in names):
             return True
         if not self.timing.is_dated or self.timing.times is None:
             return False

@@ -70,10 +70,9 @@ def _described(table: Table, division: Division) -> tuple[str, str]:
     else:
         text, argument = f"{text} To settle it, {choice}", "where"
         text += f" {replications}" * division.may_number_runs
-    return (
-        text + f" If it is the clock, give {option('order_by', title)}." * division.may_be_clock,
-        argument,
-    )
+    if division.may_be_clock:
+        text += f" If it is the clock, give {option('order_by', title)}."
+    return text, argument
 
 
 def remedies(title: str, level: str) -> str:
@@ -93,8 +92,7 @@ def refuse_named_mixture(table: Table, spared: Collection[int], *, stations: boo
         mixes = roles.is_headed(heading, vocabulary.SCENARIO) or (stations and is_station)
         if mixes and column not in {*spared, *table.settled}:
             levels = [level for level in factor(table, column).levels if not is_missing(level)]
-            levels = list({as_key(level): level for level in levels}.values())
-            if len(levels) > 1:
+            if len(set(map(as_key, levels))) > 1:
                 raise InputError(
                     f"{table.name}: column {quoted(heading)} holds {listed(levels)}. To settle "
                     f"it, {remedies(heading, levels[0])}",

@@ -21,19 +21,24 @@ from simverdict.tables.meaning.states import warn_of_state
 
 # With more rows than this, one run and as many replications give nearly the same interval.
 _MOST_REPLICATIONS = 500
+# Between these numbers of rows, replications are likelier than one run.
+_FEWEST_REPLICATIONS, _SHORTEST_RUN = 5, 50
 
 
 def review_series(
     history: History, *, is_one_run: bool, is_sorted: bool, is_weighted: bool
 ) -> None:
     """The rows of a series. The user may have said that they are one run, or named their clock."""
+    if history.table.transposed:  # Its other columns are results, and tell nothing of the rows.
+        return
     found = designs.divisions(history)
     if history.n_runs == 1 and (is_one_run or is_sorted):
         found = [d for d in found if d.contrast.explains(0.1) or (d.ties_clock and not is_one_run)]
     raise_or_warn(history.table, found)
-    _warn_of_trend(history)
+    if not (found or history.table.settled):
+        _warn_of_trend(history)
     if history.n_runs == 1 and not (found or is_one_run or is_sorted):
-        _note_rows_may_be_replications(history)
+        _say_rows_may_be_replications(history)
     # A state goes with the other states of its system, which are no classes.
     is_state = is_weighted or warn_of_state(history)
     explained = [f.column for f in history.factors if is_state and f.numbers is not None]
@@ -42,6 +47,8 @@ def review_series(
 
 def review_replicates(history: History, runs: IntArray | None) -> None:
     """The rows of one side of a validation. ``runs`` tells to which real run each belongs."""
+    if history.table.transposed:
+        return
     found = designs.divisions(history, runs)
     raise_or_warn(history.table, [replace(each, may_be_clock=False) for each in found])
     if history.n_runs < len(history.values):
@@ -72,7 +79,7 @@ def telling_apart(table: Table, groups: IntArray, taken: Collection[int]) -> lis
     return [each.column for each in found if is_crossed(each, groups, found)]
 
 
-def _note_rows_may_be_replications(history: History) -> None:
+def _say_rows_may_be_replications(history: History) -> None:
     """Under an unknown heading, a count of replications looks like a count of customers."""
     table = history.table
     if len(table) > _MOST_REPLICATIONS or history.clock_column is not None:
@@ -81,10 +88,14 @@ def _note_rows_may_be_replications(history: History) -> None:
         heading = table.headings[column]
         is_unknown = heading and column not in history.taken and not roles.is_label(heading)
         if is_unknown and is_row_count(table.sample, column):
-            table.note(
+            sentence = (
                 f"all rows were read as one run. If {quoted(heading)} numbers replications, give "
-                f"{option('replicate', heading)}."
+                f"{option('replicate', heading)}; if not, {option('replicate', 'none')}."
             )
+            if _FEWEST_REPLICATIONS <= len(table) <= _SHORTEST_RUN and not history.factors:
+                table.warn(sentence, code="pooled_rows", option="replicate")
+            else:
+                table.note(sentence)
 
 
 def _warn_of_trend(history: History) -> None:
@@ -94,7 +105,7 @@ def _warn_of_trend(history: History) -> None:
         return
     firsts = np.unique(history.runs, return_index=True)[1]
     means = np.bincount(history.runs, history.values) / np.bincount(history.runs)
-    for column in set(table.columns) - {*history.taken, *table.settled}:
+    for column in set(table.columns) - set(history.taken):
         settings = table.column(column).floats(".")
         if settings is None or (settings != settings[firsts][history.runs]).any():
             continue
