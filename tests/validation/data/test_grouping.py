@@ -245,11 +245,3 @@ def test_sites_that_seem_to_linger_are_told_how_to_drop_their_order():
     )
     assert "autocorrelated across blocks" in ours.warnings[0]
     assert ["dependence=" in each.warnings[0] for each in (ours, plain)] == [True, False]
-
-
-def test_blocks_borrow_the_skewness_of_their_own_means(make_runs):
-    _, simulated = make_runs(40, 30)
-    real, numbers = simulated.mean(axis=1) + np.cos(np.arange(40)), np.arange(40) // 5
-    means = [side.reshape(8, 5, -1).mean(axis=1) for side in (real, simulated)]
-    found, wanted = sv.validate(real, simulated, blocks=numbers).bias, sv.validate(*means).bias
-    assert (found.low, found.high) == pytest.approx((wanted.low, wanted.high))

@@ -62,7 +62,7 @@ class Splits(Relabellings):
         """Chunks shaped (splits, ...): the sums of ``terms`` (values, ...) on the real side."""
         total = terms.sum(axis=0)
         for picks in self._smaller_side(min(self.periods, self.replications) * total.size):
-            sums = terms[picks].sum(axis=1)
+            sums = terms.take(picks, axis=0).sum(axis=1)
             yield sums if self.periods <= self.replications else total - sums
 
     def masks(self) -> Iterator[BoolArray]:
