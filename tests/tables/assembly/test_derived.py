@@ -132,3 +132,14 @@ def test_two_files_in_different_units():
     assert (runs.real.tolist(), runs.simulated.ravel().tolist()) == ([1800, 5400], [900, 7200])
     with pytest.raises(sv.InputError, match="one unit"):
         sv.read_runs(file("real,sim / 1 kg,2 m / 3 kg,5 m"), real="real")
+
+
+def test_a_day_that_holds_several_runs_may_be_their_block():
+    text = "day,slot,real,sim / 1,7,1.5,2 / 1,9,4,3.5 / 2,7,2.5,3 / 2,9,6,4.25"
+    runs = sv.read_runs(file(text), real="real", blocks="day")
+    assert (runs.real.tolist(), runs.blocks) == ([1.5, 4, 2.5, 6], ("1", "1", "2", "2"))
+
+
+def test_files_without_a_common_key_may_be_unpaired():
+    with pytest.raises(sv.InputError, match="paired=False"):
+        sv.read_runs(file("y / 1.5 / 4"), file("rep,y / 1,2 / 2,3.5 / 3,7"), real="y")

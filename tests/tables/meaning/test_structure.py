@@ -281,3 +281,7 @@ def test_replications_that_share_their_dates_are_not_merged_in_silence(rng):
     assert 'replicate="toisto"' in sv.read_series(log, "y").warnings[0]
     by_desk = log.assign(toisto=np.repeat(["north", "south", "west"], 100))
     assert sv.read_series(by_desk, "y").warnings == ()
+
+
+def test_travel_times_at_uneven_intervals_are_no_state(real_data):
+    assert sv.read_series(real_data / "travel_time" / "TravelTime_387.csv").warnings == ()

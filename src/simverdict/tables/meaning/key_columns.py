@@ -58,6 +58,9 @@ def naming_columns(table: Table, taken: Collection[int]) -> list[int]:
     if not naming:
         return []
     is_enough = len(labels(table, naming[0], complete=False).spellings) == len(table)
+    # A day that the user gave for blocks holds several runs, and so does not name them.
+    if not (is_enough or numbered) and table.settled.issuperset(naming):
+        return []
     complete = [c for c in sorted({*run, *text}) if (table.cells(c) != "").all()]
     return naming[:1] if is_enough else sorted({*naming, *complete})
 
@@ -91,7 +94,8 @@ def shared_keys(
     raise InputError(
         f"No column of {real.name} and {simulated.name} is known to name the run.{shared} Give it "
         f"with {option('run')} (and {option('simulated_run')}, if it has another heading there), "
-        f"or give {option('by_position', True)} if their rows are the same runs in the same order.",
+        f"or give {option('by_position', True)} if their rows are the same runs in the same order. "
+        f"If the model did not replay the real runs, give {option('paired', False)}.",
         code="column_needed",
         option="run",
     )

@@ -44,7 +44,9 @@ def warn_of_state(history: History) -> bool:
     # Customers' results do not tell how soon the next one comes, as a state does.
     link = abs(rank_correlation(first[:-1][in_run], held[: len(in_run)][in_run]))
     is_telling = link * np.sqrt(in_run.sum()) > 4
-    is_stock = link > 0.25 and rank_correlation(first[:-1], first[1:]) > 0.5
+    # A stock moves one way in steps of any size, and is then put back at once.
+    rises = np.mean(np.diff(first)[changes] > 0)
+    is_stock = link > 0.25 and max(rises, 1 - rises) > _MOST
     is_eventful = _eventful(history, changes)[in_run].mean() >= _NEARLY_ALL
     if is_eventful:
         is_state = by_one >= _MOST or (

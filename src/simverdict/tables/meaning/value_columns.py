@@ -86,7 +86,7 @@ def simulated_columns(table: Table, real: str, taken: Collection[int]) -> list[i
     chosen = _likeliest(table, found, real)
     chosen = without_row_statistics(table, chosen)
     require_evidence(table, chosen, real)
-    rest = sorted(set(table.columns) - {*taken, *chosen})
+    rest = sorted(set(table.columns) - {*taken, *chosen, *table.settled})
     # A replicate that failed is still one, and its gaps are reported like any others.
     family = words(table.headings[chosen[0]])
     chosen += [
