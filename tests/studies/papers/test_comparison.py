@@ -63,6 +63,14 @@ def test_every_explaining_reading_fits_ten_thousand_fresh_replications(tables):
     assert (cells["z"].abs() <= 3).all()
 
 
+def test_no_claim_flips_under_three_other_seeds(tables):
+    others = tables["other_seeds"].set_index(seeds.KEYS)
+    both = others.join(seeds.outcomes(ROOT), how="outer")
+    assert both.shape[1] == 4
+    assert both.notna().all(axis=None), "Rerun the other seeds, as book/workflow.md says."
+    assert seeds.flips(both).empty
+
+
 def test_a_flip_is_from_holds_to_fails():
     verdicts = pd.DataFrame([["holds", "inconclusive"], ["fails", "holds"], ["fails", "fails"]])
     assert seeds.flips(verdicts).index.tolist() == [1]
