@@ -86,6 +86,14 @@ def test_without_a_seed_it_goes_on_with_the_checkpoints(tmp_path):
     assert_frame_equal(replay(Desk(), tmp_path, rng=None), replay(Desk(), None))
 
 
+def test_a_generator_as_the_seed_must_be_made_anew(tmp_path):
+    table = replay(Desk(), tmp_path, rng=(used := np.random.default_rng(7)))
+    with pytest.raises(sv.InputError, match="leave out rng="):
+        replay(Desk(), tmp_path, rng=used)
+    assert replay(desk := Desk(), tmp_path, rng=np.random.default_rng(7)).equals(table)
+    assert desk.calls == []
+
+
 def staffed(trace, rng, clerks=1):
     return rng.random() / clerks
 

@@ -2,6 +2,7 @@
 
 import os
 import random
+import sys
 import threading
 import time
 
@@ -81,6 +82,7 @@ def test_run_until_with_progress_and_a_checkpoint(on_cluster, terminal, tmp_path
     assert results[0] == sv.run_until(model, half_width=0.2, rng=1)
 
 
+@pytest.mark.filterwarnings("error:The model carries")
 def test_dasks_messages_do_not_draw_from_the_models_global_stream(on_cluster):
     def model(trace, rng):
         random.seed(seed := int(rng.integers(2**63)))
@@ -89,6 +91,23 @@ def test_dasks_messages_do_not_draw_from_the_models_global_stream(on_cluster):
         return random.random() == random.Random(seed).random()
 
     assert on_cluster(sv.replay, model, [0]).all(axis=None)
+
+
+def test_other_work_on_the_cluster_keeps_the_global_stream(on_cluster, scheduler):
+    def stand_ins():
+        modules = [each for name, each in sys.modules.items() if name.startswith(("dask", "dist"))]
+        return {m.__name__ for m in modules if isinstance(vars(m).get("random"), random.Random)}
+
+    def seeded_draw():
+        return random.seed(1) or random.random()
+
+    on_cluster(sv.replay, lambda trace, rng: rng.random(), range(4))
+    with Client(scheduler) as client:
+        found = set().union(*client.run(stand_ins).values())
+        assert found == {"dask.sizeof", "distributed.utils_comm", "distributed.comm.core"}
+        assert set(client.run(seeded_draw).values()) == {random.Random(1).random()}
+        pieces = client.map(list, [range(1000), range(2000)])
+        assert client.submit(sum, pieces, []).result() == [*range(1000), *range(2000)]
 
 
 def test_a_model_that_replays_does_not_wait_for_itself(on_cluster):

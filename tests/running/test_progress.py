@@ -3,8 +3,7 @@ import re
 import sys
 import time
 
-import nbformat
-from nbclient import NotebookClient
+import pytest
 
 import simverdict as sv
 from simverdict.running import progress as module
@@ -44,13 +43,14 @@ def test_a_pipe_gets_nothing(capfd, monkeypatch):
 
 
 def test_a_notebook_gets_one_output_that_is_updated():
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     cells = [
         "import simverdict as sv, simverdict.running.progress as p; p._QUIET_SECONDS = 0",
         "sv.replay(lambda trace, rng: 1, [1, 2], progress=True);",
         "sv.replay(lambda trace, rng: 1, [1, 2]);",
     ]
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(each) for each in cells])
-    NotebookClient(notebook, kernel_name="python3").execute()
+    nbclient.NotebookClient(notebook, kernel_name="python3").execute()
     (output,) = notebook.cells[1].outputs
     assert output.data["text/plain"].startswith("20 of 20 calls in ")
     assert notebook.cells[2].outputs == []

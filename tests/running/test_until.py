@@ -158,6 +158,19 @@ def test_a_time_limit(yields):
     assert result.warmup + result.n_values <= 51
 
 
+def test_an_end_before_the_minimum_that_was_asked_for_is_not_precise():
+    def slow(rng):
+        return time.sleep(0.002) or rng.normal(9, 0.01)
+
+    for model, options in [
+        (slow, {"max_seconds": 0.2}),
+        (lambda rng: iter([rng.normal(9, 1, 600)]), {}),
+    ]:
+        result = until(model, min_values=2000, **options)
+        assert (result.reached, result.needed_values) == (False, 2000)
+        assert "wider" not in result.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("draw", "options", "code"),
     [
@@ -172,6 +185,7 @@ def test_replications_that_must_not_stop(draw, options, code):
     result = until(draw, max_values=300, **options)
     assert (result.reached, result.n_values, codes(result)) == (False, 300, ["not_reached", code])
     assert result.needed_values > 300
+    assert ("if any length is enough" in result.warnings[0]) == (code != "rare_events")
     json.dumps(result.to_dict(), allow_nan=False)
 
 
@@ -253,6 +267,13 @@ def test_every_form_of_a_yielding_model_is_one_run_and_is_closed():
     first, *others = (until(model, n_jobs=2) for model in models)
     assert others == [first] * 3
     assert (len(closed), first.warmup + first.n_values) == (4, 5000)
+
+
+def test_a_model_that_returns_its_values_is_started_once():
+    starts = []
+    result = until(lambda rng: starts.append(1) or iter(rng.normal(9, 1, 6000)))
+    assert starts == [1]
+    assert result == until(lambda rng: (yield rng.normal(9, 1, 6000)))
 
 
 def test_a_start_that_is_constant_or_far_off_is_cut():

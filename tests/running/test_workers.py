@@ -2,6 +2,7 @@
 
 import os
 import random
+import sys
 import threading
 import time
 import warnings
@@ -131,25 +132,79 @@ OWN = [
 
 @pytest.mark.parametrize(("form", "new", "draw"), OWN)
 def test_a_generator_of_its_own_is_reported_and_not_copied(form, new, draw):
-    tables = []
-    for n_jobs in (1, 2):
-        with pytest.warns(UserWarning, match="Draw from rng") as caught:
-            tables.append(table_of(with_own_generator(form, new, draw), n_jobs=n_jobs))
-        assert [(each.message.code, each.filename) for each in caught] == [
-            ("other_randomness", __file__)
-        ]
-    assert_frame_equal(*tables)
+    with warnings.catch_warnings(action="ignore"):
+        serial = table_of(with_own_generator(form, new, draw))
+    with pytest.warns(UserWarning, match="Draw from rng") as caught:
+        assert_frame_equal(table_of(with_own_generator(form, new, draw), n_jobs=2), serial)
+    assert [(each.message.code, each.filename) for each in caught] == [
+        ("other_randomness", __file__)
+    ]
 
 
-def test_a_generator_at_the_top_of_an_imported_module_is_reported(tmp_path, monkeypatch):
+@pytest.mark.parametrize("also_rng", [False, True])
+@pytest.mark.parametrize("new", [NUMPY, partial(random.Random, 5)])
+def test_a_generator_of_its_own_that_the_first_runs_do_not_need(new, also_rng, tmp_path):
+    def desk(own):
+        return lambda trace, rng: (trace > 1 and own.random()) + (also_rng and rng.random())
+
+    with warnings.catch_warnings(action="ignore"):
+        serial = table_of(desk(new()))
+        with pytest.warns(UserWarning, match="Draw from rng"):
+            assert_frame_equal(table_of(desk(new()), n_jobs=2, checkpoint=tmp_path), serial)
+        assert_frame_equal(table_of(desk(new()), checkpoint=tmp_path), serial)
+
+
+@pytest.fixture
+def imported(tmp_path, monkeypatch):
+    """A module with a generator at its top, and a model that notes its calls."""
     (tmp_path / "own_desk.py").write_text(
         "import numpy as np\n"
-        "own = np.random.default_rng(1)\n"
-        "def model(trace, rng): return own.random() + rng.random()\n"
+        "own, calls = np.random.default_rng(1), []\n"
+        "def model(trace, rng): return calls.append(1) or own.random() + rng.random()\n"
     )
     monkeypatch.syspath_prepend(tmp_path)
-    with pytest.warns(UserWarning, match="carries something over"):
-        table_of(import_module("own_desk").model)
+    yield import_module("own_desk")
+    del sys.modules["own_desk"]
+
+
+def test_a_generator_at_the_top_of_a_module_is_reported_on_a_rerun(imported, tmp_path):
+    sv.replay(imported.model, [0], rng=1, checkpoint=tmp_path)
+    assert len(imported.calls) == 10
+    with pytest.warns(UserWarning, match="generator|afresh") as caught:
+        sv.replay(imported.model, [0, 1], rng=1, checkpoint=tmp_path)
+    assert [each.message.code for each in caught] == ["other_randomness", "copied_replicates"]
+
+
+@pytest.mark.parametrize("resumes", [False, True])
+def test_in_one_process_a_model_is_called_once_for_each_cell(tmp_path, resumes):
+    seen, log = [], tmp_path / "log"
+
+    def model(trace, rng):
+        seen.append(trace)
+        with log.open("a") as file:
+            file.write(".")
+        return random.random() + 0 * rng.random()
+
+    random.seed(1)
+    folder = tmp_path if resumes else None
+    if resumes:
+        sv.replay(model, range(2), n_replicates=3, rng=1, checkpoint=folder)
+    table, expected = table_of(model, checkpoint=folder), random.Random(1)
+    assert table.to_numpy().ravel().tolist() == [expected.random() for _ in range(12)]
+    assert len(log.read_text()) == 12
+
+
+def test_a_model_that_reseeds_its_generator_is_tried_only_at_first(tmp_path):
+    own, log = random.Random(), tmp_path / "log"
+
+    def model(trace, rng):
+        own.seed(int(rng.integers(2**63)))
+        with log.open("a") as file:
+            file.write(".")
+        return time.sleep(0.06) or own.random()
+
+    sv.replay(model, range(3), rng=1, n_jobs=2)
+    assert 30 < len(log.read_text()) < 50
 
 
 def harmless_models():
@@ -159,6 +214,11 @@ def harmless_models():
         def __call__(self, trace, rng):
             self.rng = np.random.default_rng(rng.integers(2**63))
             return self.rng.random()
+
+    class Quiet:
+        def __call__(self, trace, rng):
+            self.rng = rng
+            return self.rng.random(trace).sum()
 
     def seeds_scipy(trace, rng):
         np.random.seed(rng.integers(2**32))  # noqa: NPY002
@@ -170,6 +230,7 @@ def harmless_models():
         "counts its calls": lambda trace, rng: calls.append(1) or rng.random(),
         "deterministic": lambda trace, rng: calls.append(1) or trace,
         "keeps a stream": Desk(),
+        "keeps rng, which the first run does not need": Quiet(),
         "seeds scipy": seeds_scipy,
         "imports gauss": lambda trace, rng: random.seed(int(rng.integers(2**63))) or imported(),
     }

@@ -48,6 +48,13 @@ class Answer(NamedTuple):
 class YieldsValues(Exception):
     """What was called for a replication's result turns out to be one long run."""
 
+    def __init__(self, items: Iterator[Any] | None = None) -> None:
+        self.items = items
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A generator cannot leave its worker.
+        return YieldsValues, ()
+
 
 class Stream:
     """A call's random numbers, which depend on its entropy, run and number alone."""
@@ -87,7 +94,7 @@ def make_call(model: Model, call: Call) -> Answer:
         except Exception as error:
             raise model_failed(error, f"on {call.place}") from error
         if call.key == (None, 0) and isinstance(returned, Iterator):
-            raise YieldsValues
+            raise YieldsValues(returned)
         if call.run is None and isinstance(returned, list | np.ndarray) and np.iterable(returned):
             raise InputError(
                 f"The model returned a series on {call.place}. Return its mean to have it "

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from simverdict._messages import Caution, InputError
-from simverdict._spelling import named
+from simverdict._spelling import named, option
 from simverdict.running.calls import Answer, Key, Model
 from simverdict.running.fingerprints import CODE, model_name, model_settings, trace_digest
 
@@ -117,7 +117,8 @@ class Checkpoint:
         if name != (asked := model_name(work.model)):
             raise self._mismatch(f"are of the model {name}, not of {asked}", "model")
         if work.is_seeded and self.entropy != work.entropy:
-            raise self._mismatch(f"were made with another seed as {named('rng')}", "rng")
+            hint = f"leave out {option('rng')} to go on with theirs"
+            raise self._mismatch(f"were made with another seed ({hint})", "rng")
         before, now = json.loads(settings), model_settings(work.model)
         changes = [
             _change(key, before[key], now[key])

@@ -30,35 +30,42 @@ def pickled(value: object) -> bytes:
 
 
 class Watch:
-    """Notes the state of a model before a call, to tell afterwards what the call left behind."""
+    """Notes the state of a model, to tell afterwards what its calls left behind."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
         self._before = _Snapshot(model)
+        self.has_generators = bool(self._before.generators)
+
+    def has_moved(self) -> bool:
+        """Whether a generator that the model held has been drawn from, or seeded."""
+        return [_state(each) for each in self._before.generators] != self._before.states
+
+    def has_changed(self) -> bool:
+        now = _Snapshot(self._model)
+        return (now.digest, now.states) != (self._before.digest, self._before.states)
 
     def carries_over(self, call: Call, answer: Answer) -> bool:
-        """Whether the call changed the model so that the next one is affected.
+        """Whether the change that this call made to the model affects the next one.
 
-        A counter, a cache and a generator that is seeded anew all change it harmlessly. So a
-        model that has changed is copied. After another call, the copy must give the same answer
-        again, and leave its generators in the same state.
+        A counter, a cache and a generator that is seeded anew all change it harmlessly. So the
+        model is copied. After another call, the copy must give the same answer again, and leave
+        its generators in the same state.
         """
-        after = _Snapshot(self._model)
-        if (after.digest, after.states) == (self._before.digest, self._before.states):
-            return False
-        if after.states != self._before.states and not answer.used_rng:
+        if self.has_moved() and not answer.used_rng:
             return True
+        states = set(_Snapshot(self._model).states)
         with suppress(Exception):
             twin = pickle.loads(pickled(self._model))
             # An average over all calls so far would not change if this one were merely repeated.
             make_call(twin, call._replace(number=call.number + 1))
             again = make_call(twin, call)
-            return again.responses != answer.responses or _Snapshot(twin).states != after.states
+            return again.responses != answer.responses or set(_Snapshot(twin).states) != states
         return False
 
 
 class _Snapshot:
-    """A digest of all that a model holds, and the states of the generators within its reach."""
+    """A digest of all that a model holds, and the generators within its reach."""
 
     def __init__(self, model: Model) -> None:
         self._hash = hashlib.sha256()
@@ -67,7 +74,8 @@ class _Snapshot:
         with suppress(Exception):
             pickler.dump(model)
         self.digest = self._hash.digest()
-        self.states = {_state(generator) for generator in pickler.generators}
+        self.generators = list({id(each): each for each in pickler.generators}.values())
+        self.states = [_state(generator) for generator in self.generators]
 
     def write(self, data: bytes) -> None:
         self._hash.update(data)
@@ -104,7 +112,7 @@ def _global_generator(module: str) -> object:
     return GLOBAL_GENERATORS[module]
 
 
-def _state(generator: Any) -> str:
+def _state(generator: Any) -> bytes:
     if isinstance(generator, random.Random):
         state: object = None if isinstance(generator, random.SystemRandom) else generator.getstate()
     elif isinstance(generator, np.random.RandomState):
@@ -112,5 +120,4 @@ def _state(generator: Any) -> str:
     else:
         bits = getattr(generator, "bit_generator", generator)
         state = bits.state, getattr(bits.seed_seq, "n_children_spawned", 0)
-    with np.printoptions(threshold=sys.maxsize):
-        return repr(state)
+    return pickle.dumps(state)

@@ -6,6 +6,7 @@ Whoever reads the answers sees the same ones, and the same first failure, howeve
 import warnings
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, contextmanager, nullcontext
+from itertools import islice
 
 from simverdict._messages import Caution, InputError
 from simverdict.running.calls import Answer, Call, Key
@@ -27,13 +28,13 @@ IGNORES_RNG = Caution(
 CARRIES_OVER = Caution(
     "The model carries something over from one call to the next, such as a random generator of "
     "its own, so its results depend on the order of the calls. Its copies in workers would repeat "
-    f"each other, so all calls were made in this process. {_ADVICE}",
+    f"each other, so the calls were made in this process. {_ADVICE}",
     code="other_randomness",
     option="model",
 )
 MAY_REPEAT = Caution(
-    "If the model's own generator started afresh, the new calls repeat those in the checkpoint, "
-    "and any interval from them is too narrow.",
+    "If the model's other source of random numbers started afresh, the new calls repeat those in "
+    "the checkpoint, and any interval from them is too narrow.",
     code="copied_replicates",
     option="checkpoint",
 )
@@ -66,7 +67,7 @@ class Job:
         self._names = next((answer.responses.keys() for answer in self._kept.values()), None)
         self._carries_over = self._used_rng = self._varies = False
         self.n_kept = sum(number < n_calls for _, number in self._kept)
-        self.n_made = 0
+        self.n_made = self._n_read = 0
         self.changes = store.warnings if store else ()
 
     @property
@@ -75,7 +76,7 @@ class Job:
         found = (CARRIES_OVER,) if self._carries_over else ()
         if self._varies and not self._used_rng:
             found = (IGNORES_RNG,)
-        return (*found, MAY_REPEAT) if self._carries_over and self.n_kept else found
+        return (*found, MAY_REPEAT) if found and self.n_kept and self.n_made else found
 
     def responses(self) -> Generator[Responses, None, None]:
         """Each run's calls in turn. Closing the generator stops the workers."""
@@ -93,6 +94,7 @@ class Job:
                     first_of_run = answer
                 self._varies |= answer.responses != first_of_run.responses
                 self._used_rng |= answer.used_rng
+                self._n_read += 1
                 yield answer.responses
 
     def _calls(self) -> Iterator[Call]:
@@ -100,7 +102,8 @@ class Job:
             yield from (Call(self._entropy, run, number, trace) for number in range(self._n_calls))
 
     def _missing(self) -> Iterator[Call]:
-        return (call for call in self._calls() if call.key not in self._kept)
+        unread = islice(self._calls(), self._n_read, None)
+        return (call for call in unread if call.key not in self._kept)
 
     def _arrivals(self) -> Generator[tuple[Key, Outcome], None, None]:
         model = self._work.model
@@ -109,16 +112,18 @@ class Job:
                 yield from workers.outcomes(self._missing())
                 return
             except CarriesOver:
-                # The first missing call showed it, so no answer of the workers has been read.
+                # What has been read came before the call that showed it, and so still holds.
                 if self._store:
                     self._store.discard(self._early)
+                self.n_made -= sum(isinstance(each, Answer) for each in self._early.values())
                 self._early.clear()
-                self._carries_over, self.n_made = True, 0
-        watch = None if self._carries_over else Watch(model)
+                self._carries_over = True
+        # In one process a generator of the model's own repeats itself only after a restart.
+        watch = Watch(model) if self.n_kept and not self._carries_over else None
         for call in self._missing():
             outcome = outcome_of(model, call)
             yield call.key, outcome
-            if watch and isinstance(outcome, Answer):
+            if watch and isinstance(outcome, Answer) and watch.has_moved():
                 self._carries_over, watch = watch.carries_over(call, outcome), None
 
     def _receive(self, key: Key, outcome: Outcome) -> None:

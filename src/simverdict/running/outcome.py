@@ -18,6 +18,7 @@ class Ending(NamedTuple):
     method: Literal["replications", "one_run"]
     level: float
     own_level: float
+    least: int | None
     most: int
     model_ended: bool
     warnings: tuple[Caution, ...]
@@ -43,7 +44,8 @@ def conclude(
 
 
 def _interval(looks: tuple[Look, ...], values: FloatArray, ending: Ending) -> SequentialInterval:
-    last = looks[-1]
+    # The time or the model may have ended before the user's own minimum.
+    last = looks[-1]._replace(needed=max(looks[-1].needed, ending.least or 0))
     used = values[last.warmup :].copy()
     used.flags.writeable = False
     shortfall = () if last.reached else (_not_reached(last, ending),)
@@ -72,10 +74,14 @@ def _not_reached(look: Look, ending: Ending) -> Caution:
     elif ending.model_ended:
         cause, fix = "The model ended", "model"
     remedy = "Let it yield more" if fix == "model" else f"Allow more with {option(fix)}"
+    doubt = ", perhaps far more" * bool(look.doubts)
+    if any(each.code in ("no_variation", "drift", "mean_near_zero") for each in look.doubts):
+        doubt = " or more, if any length is enough"
+    is_too_wide = not look.doubts and look.needed != ending.least
     return Caution(
         f"{cause} after {look.length:,} {unit}. It would take about "
-        f"{rounded_length(look.needed, look.length)}{', perhaps far more' * bool(look.doubts)}. "
-        f"{remedy}{'' if look.doubts else ', or accept a wider interval'}.",
+        f"{rounded_length(look.needed, look.length)}{doubt}. "
+        f"{remedy}{', or accept a wider interval' * is_too_wide}.",
         code="not_reached",
         option=fix,
     )

@@ -109,8 +109,9 @@ def replay(
     from one call to the next. A simulator with a global seed is seeded inside the model, as in
     ``ciw.seed(int(rng.integers(2**63)))``. That is safe, since calls in one process never overlap.
 
-    If the first call changes what the model holds, two more calls are made on a copy, to see
-    whether the change matters. If it does, workers are not used.
+    A model that does carry something over, such as a generator of its own, is not run in workers.
+    If a call in a worker changes what the model holds, two more are made on a copy, to see whether
+    the change matters.
 
     Examples
     --------

@@ -10,12 +10,20 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from types import BuiltinMethodType, MethodType, SimpleNamespace
 
 import numpy as np
 
 # The generators behind the functions of these two modules.
 GLOBAL_GENERATORS = {"random": vars(random)["_inst"], "numpy": vars(np.random.mtrand)["_rand"]}
+
+# Where Dask draws from ``random`` of its own accord: to size up a message, to try compressing it,
+# to choose a peer, and to pause before it connects again.
+_DASKS_DRAWS = (
+    ("dask.sizeof", "random"),
+    ("distributed.protocol.compression", "randint"),
+    ("distributed.utils_comm", "random"),
+    ("distributed.comm.core", "random"),
+)
 
 _TURN = threading.RLock()
 _this_thread = threading.local()
@@ -45,21 +53,13 @@ def is_main_thread() -> bool:
 
 @cache
 def _give_dask_its_own_stream() -> None:
-    """Dask draws from ``random`` in a thread of its own, to size up each message that it sends.
+    """Dask sends its messages from a thread that takes no turns, and has no setting for this.
 
     So a heartbeat would change a model's result, even in a worker of one thread. Dask needs no
-    particular numbers, so its modules get the same functions from another generator.
+    particular numbers. The ``random`` module itself, and so the user's own tasks, are left alone.
     """
-    shared, spare = GLOBAL_GENERATORS["random"], random.Random()
-
-    def from_spare(value: object) -> object:
-        if isinstance(value, MethodType | BuiltinMethodType) and value.__self__ is shared:
-            return getattr(spare, value.__name__)
-        return value
-
-    stand_in = SimpleNamespace(**{name: from_spare(each) for name, each in vars(random).items()})
-    for name, module in list(sys.modules.items()):
-        if module and (name == "dask.sizeof" or name.startswith("distributed.")):
-            for key, value in list(vars(module).items()):
-                if (own := stand_in if value is random else from_spare(value)) is not value:
-                    setattr(module, key, own)
+    # It has no state, so it is never taken for a generator that the model holds.
+    spare = random.SystemRandom()
+    for module, name in _DASKS_DRAWS:
+        if hasattr(sys.modules.get(module), name):
+            setattr(sys.modules[module], name, spare if name == "random" else getattr(spare, name))

@@ -5,7 +5,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, suppress
+from contextlib import closing
 from typing import Any, Literal, NamedTuple, SupportsFloat, overload
 
 import numpy as np
@@ -202,8 +202,11 @@ def run_until(
     work = Work("run_until", model, {None: None}, entropy_from(rng), is_seeded=rng is not None)
     if not any(map(inspect.isgeneratorfunction, (model, type(model).__call__))):
         # A model that merely returns a generator shows it only when it is called.
-        with suppress(YieldsValues):
+        try:
             return _replicate(work, request, warmup, n_jobs, checkpoint)
+        except YieldsValues as begun:
+            if (items := begun.items) is not None:
+                work = work._replace(model=lambda rng: items)
     if checkpoint is not None:
         raise InputError(
             "A model that yields its values cannot be resumed where it stopped. Leave out "
@@ -250,7 +253,9 @@ def _replicate(
     ):
         warn_of(job.changes, stacklevel=3)
         follow(take, examine, least, most, history)
-    ending = Ending("replications", request.level, level(), most, False, job.warnings)
+    ending = Ending(
+        "replications", request.level, level(), request.least, most, False, job.warnings
+    )
     return conclude(history, {name: np.array(each) for name, each in results.items()}, ending)
 
 
@@ -272,7 +277,7 @@ def _run_once(
     run = LongRun(skipped + MIN_VALUES, request.deadline)
     with showing(status, request.progress), run.of(work.model, Call(work.entropy, None, 0)):
         follow(run.take, examine, least, most, history)
-    ending = Ending("one_run", request.level, request.level, most, run.has_ended, ())
+    ending = Ending("one_run", request.level, request.level, request.least, most, run.has_ended, ())
     return conclude(history, run.take(history[-1][None].length), ending)
 
 

@@ -5,7 +5,7 @@ import pickle
 import time
 import traceback
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple, TypeAlias
@@ -18,7 +18,7 @@ from simverdict._messages import InputError
 from simverdict._spelling import named, option
 from simverdict.running.calls import Answer, Call, Key, Model, YieldsValues, make_call
 from simverdict.running.copies import Watch, pickled
-from simverdict.running.turns import is_in_model, is_main_thread
+from simverdict.running.turns import is_in_model, is_main_thread, own_turn
 
 # A failure is handed on as a value, and raised when its turn comes in the order of the calls.
 Outcome: TypeAlias = Answer | InputError | YieldsValues
@@ -70,13 +70,17 @@ def workers_for(model: Model, n_jobs: int) -> "Workers | None":
 
 
 class _Report(NamedTuple):
-    """A batch's outcomes, the calls that it had no time for, and the traceback of a failure."""
+    """A batch's outcomes, the calls that it had no time for, and the traceback of a failure.
+
+    ``reseeds`` says that the model's own generators moved, and that this proved harmless.
+    """
 
     outcomes: list[tuple[Key, Outcome]]
-    undone: list[Call]
-    seconds: float
-    carries_over: bool
-    cause: str
+    undone: Sequence[Call] = ()
+    seconds: float = 0.0
+    cause: str = ""
+    carries_over: bool = False
+    reseeds: bool = False
 
 
 class Workers:
@@ -88,7 +92,8 @@ class Workers:
 
     def __init__(self, model: Model, n_jobs: int, backend: str | None) -> None:
         self._model, self._n_jobs, self._backend = model, n_jobs, backend
-        self._batch_size, self._is_watched = 1, False
+        self._batch_size, self._has_begun = 1, False
+        self._may_draw = Watch(model).has_generators
         self._new: Iterator[Call] = iter(())
         self._undone: deque[Call] = deque()
 
@@ -123,16 +128,17 @@ class Workers:
             calls = [self._undone.popleft() for _ in range(min(size, len(self._undone)))]
             if not (calls := calls or list(islice(self._new, size))):
                 return
-            is_first, self._is_watched = not self._is_watched, True
+            is_first, self._has_begun = not self._has_begun, True
             # Dask's backend hangs on a task that it cannot pack or unpack, so we do both.
             try:
                 parcel = pickled((self._model, calls))
             except Exception as error:
                 raise _cannot_send(error) from error
-            yield joblib.delayed(_work)(parcel, calls[0].key, is_first)
+            yield joblib.delayed(_work)(parcel, calls[0].key, is_first, self._may_draw)
 
     def _take_note(self, report: _Report) -> None:
         self._undone.extend(report.undone)
+        self._may_draw &= not report.reseeds
         fitting = int(len(report.outcomes) * _BATCH_SECONDS / max(report.seconds, 1e-6))
         self._batch_size = max(1, min(fitting, 4 * len(report.outcomes)))
         _, last = report.outcomes[-1]
@@ -141,13 +147,18 @@ class Workers:
             self._new = iter(())
 
 
-def _work(parcel: bytes, first: Key, is_watched: bool) -> _Report:
-    """What a worker does with a batch. The very first call also shows what a call leaves behind."""
+@own_turn()
+def _work(parcel: bytes, first: Key, is_first: bool, may_draw: bool) -> _Report:
+    """What a worker does with a batch.
+
+    The very first call is watched for any change to the model, and the others for a draw from its
+    own generators, which a quiet first run may never need.
+    """
     try:
         model, calls = pickle.loads(parcel)
     except Exception as error:
-        return _Report([(first, _cannot_send(error))], [], 0.0, False, traceback.format_exc())
-    watch = Watch(model) if is_watched else None
+        return _Report([(first, _cannot_send(error))], cause=traceback.format_exc())
+    watch, reseeds = Watch(model) if is_first or may_draw else None, False
     outcomes: list[tuple[Key, Outcome]] = []
     start, seconds = time.monotonic(), 0.0
     for call in calls:
@@ -156,12 +167,14 @@ def _work(parcel: bytes, first: Key, is_watched: bool) -> _Report:
         seconds = time.monotonic() - start
         if not isinstance(outcome, Answer):
             cause = traceback.format_exception(outcome.__cause__) if outcome.__cause__ else []
-            return _Report(outcomes, [], seconds, False, "".join(cause))
-        if watch and watch.carries_over(call, outcome):
-            return _Report([], [], seconds, True, "")
+            return _Report(outcomes, cause="".join(cause))
+        if watch and (watch.has_moved() or (is_first and watch.has_changed())):
+            if watch.carries_over(call, outcome):
+                return _Report([], carries_over=True)
+            reseeds, watch = watch.has_moved(), None
         if seconds > 2 * _BATCH_SECONDS:
             break
-    return _Report(outcomes, calls[len(outcomes) :], seconds, False, "")
+    return _Report(outcomes, calls[len(outcomes) :], seconds, reseeds=reseeds)
 
 
 def _can_be_sent(model: Model) -> bool:
