@@ -45,6 +45,7 @@ def log(save):
             {"thresholds": [1, 4], "band": "pointwise"},
         ),
         ("compare", "compare", {}),
+        ("compare --quantile 0.8", "compare", {"quantile": 0.8}),
         (
             "compare --baseline plan --unpaired --threshold 2 --confidence-level 0.9",
             "compare",

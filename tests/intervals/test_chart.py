@@ -148,3 +148,14 @@ def test_any_baseline_gives_ordered_limits(lengths, size, method):
     flags = np.resize(np.repeat(np.arange(len(lengths)) % 2, lengths), max(sum(lengths), 5 * size))
     chart = sv.p_chart(flags, 0.5, subgroup_size=size, method=method, rng=1)
     assert 0 <= chart.lower <= chart.upper <= 1
+
+
+def test_a_baseline_of_many_crossings_in_few_bursts_is_doubted(rng, codes):
+    bursts = np.repeat(np.arange(40) % 10 == 4, 100) & (rng.random(4000) < 0.8)
+    assert "rare_events" in codes(sv.p_chart(bursts, 0.5, subgroup_size=100))
+    assert codes(sv.p_chart(rng.permutation(bursts), 0.5, subgroup_size=100)) == []
+
+
+def test_nothing_to_monitor_yet(rng):
+    chart = sv.p_chart(rng.random(1000), 0.5, subgroup_size=50, monitor=[])
+    assert (chart.signals, len(chart.shares), chart.n_left_over) == ((), 0, 0)

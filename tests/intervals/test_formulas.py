@@ -8,7 +8,7 @@ import simverdict as sv
 from simverdict.intervals.auto import auto_limits
 from simverdict.intervals.diagnostics import is_too_short
 from simverdict.intervals.precision import spectrum
-from simverdict.intervals.precision.cycles import Precision, measure_precision
+from simverdict.intervals.precision.cycles import Precision, cycle_sums, measure_precision
 from simverdict.intervals.precision.signal import deviations, exceedances
 from simverdict.intervals.precision.warmup import mser5
 
@@ -138,3 +138,8 @@ def test_values_that_are_never_negative_get_no_negative_limit(method):
     values = np.where(np.arange(1000) // 20 == 30, 50.0, 0.0)
     assert sv.mean_interval(values, method=method).low == 0
     assert sv.mean_interval(values - 1, method=method).low < -1
+
+
+def test_a_stretch_left_over_completes_the_first_cycle():
+    flags = np.repeat([True, False, True, False, True], [1, 4, 2, 8, 5])
+    assert cycle_sums(exceedances(flags, 0.5)) == pytest.approx([6 - 0.4 * 10, 2 - 0.4 * 10])

@@ -127,3 +127,23 @@ def test_any_series_gives_a_sound_answer(pairs, quantile, is_timed):
         result = sv.quantile_interval(np.repeat(values, lengths), quantile)
     assert result.low <= result.estimate <= result.high
     assert math.isfinite(result.high - result.low) or result.warnings
+
+
+def test_a_short_run_of_a_busy_queue_seldom_misses_its_median_in_silence(queue):
+    truth = 9 * np.log(0.9 / 0.5)
+    found = [sv.quantile_interval(queue(0.9, 1500)[500:], 0.5) for _ in range(300)]
+    assert np.mean([not (x.low <= truth <= x.high or x.warnings) for x in found]) < 0.04
+
+
+def test_equal_results_are_reported_for_a_quantile_too(codes):
+    assert codes(sv.replication_interval([3.0] * 20, quantile=0.5)) == ["no_variation"]
+    assert codes(sv.replication_interval([3.0] * 19 + [4], quantile=0.5)) == []
+
+
+@pytest.mark.parametrize(("quantile", "size"), [(0.9, 80), (0.55, 500)])
+def test_the_nearer_edge_of_an_atom_gives_the_worth(quantile, size):
+    def worth(point, at_least):
+        return Worth(0.5, 500) if at_least else Worth(0.08, 80)
+
+    sample = Sample(np.repeat([0.0, 1, 2], [500, 420, 80]))
+    assert quantile_limits(sample, quantile, 0.95, worth).size == size

@@ -121,3 +121,8 @@ def test_legend_leaves_the_axis_offset_readable(series):
     offset = ax.yaxis.get_offset_text()
     assert offset.get_text()
     assert not ax.get_legend().get_window_extent().overlaps(offset.get_window_extent())
+
+
+def test_the_released_fields_keep_their_places():
+    assert sv.Interval.__match_args__[5:9] == ("threshold", "n_values", "warmup", "n_runs")
+    assert sv.ExceedanceCurve.__match_args__[6:10] == ("band", "n_values", "warmup", "warnings")

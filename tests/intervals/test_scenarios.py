@@ -179,3 +179,55 @@ def test_labels_stay_text_in_the_reports(tmp_path):
         page = (tmp_path / "page.html").read_text()
         assert label not in page
         assert "&lt;b&gt;$x_$" in page
+
+
+def test_control_characters_are_spelled_out_on_the_axes(present):
+    ax = present(sv.compare({"a\x07": NOW, "b\x1b": PLAN}))
+    assert ax.get_yticklabels()[0].get_text() == r"b\x1b"
+    assert r"a\x07" in ax.get_xlabel()
+
+
+def test_quantiles_are_compared_by_joining_their_own_limits(present):
+    result = sv.compare(read(by="plan"), quantile=0.9)
+    base, own = (sv.replication_interval(waits, quantile=0.9) for waits in WAITS)
+    gap, found = np.quantile(WAITS[1], 0.9) - np.quantile(WAITS[0], 0.9), result.differences["b"]
+    down = np.hypot(own.estimate - own.low, base.high - base.estimate)
+    up = np.hypot(own.high - own.estimate, base.estimate - base.low)
+    assert (found.estimate, *limits(found)) == pytest.approx((gap, gap - down, gap + up))
+    assert (result.paired, result.n_replications["b"]) == (False, 5)
+    assert "0.9 quantile" in present(result).get_xlabel()
+    runs = sv.compare(read(by="plan", where="replication=0"), quantile=0.5)
+    assert runs.estimates["b"] == pytest.approx(np.median(WAITS[1, 0]))
+    for options in ({"paired": True}, {"method": "t"}):
+        with pytest.raises(sv.InputError, match="own percentile"):
+            sv.compare(read(by="plan"), quantile=0.9, **options)
+
+
+def test_a_difference_of_unbounded_quantiles_is_unbounded(codes, present, tmp_path):
+    result = sv.compare({"a": NOW, "b": PLAN}, quantile=0.99)
+    assert limits(result.differences["b"]) == (-np.inf, np.inf)
+    assert codes(result) == ["run_too_short"]
+    present(result)
+    result.report(tmp_path / "page.html")
+
+
+@pytest.mark.parametrize("paired", [True, False])
+def test_two_shares_differ_by_one_at_most(paired):
+    scenarios = {"a": [[0, 0], [0, 0], [2, 2]], "b": [[2, 2], [2, 0], [0, 0]]}
+    assert limits(sv.compare(scenarios, threshold=1, paired=paired).differences["b"]) == (-1, 1)
+    assert sv.compare(scenarios, paired=paired).differences["b"].high > 2
+
+
+def test_one_runs_values_do_not_pass_for_replications(queue, rng, codes):
+    waits = queue(0.8, 2000)
+    assert codes(sv.replication_interval(waits)) == ["dependent_results"]
+    assert codes(sv.compare({"a": waits, "b": queue(0.8, 2000)})) == ["dependent_results"]
+    one_pair = np.repeat([0.0, 1, 0], [500, 2, 500])
+    last_digit = rng.choice([0.3, 0.1 + 0.2], 300)
+    for results in (rng.permutation(waits), one_pair, np.full(1000, 0.1), last_digit):
+        assert "dependent_results" not in codes(sv.replication_interval(results))
+
+
+def test_a_mapping_of_single_numbers_is_told_where_to_go():
+    with pytest.raises(sv.InputError, match="single numbers"):
+        sv.mean_interval(dict(enumerate(NOW)))

@@ -132,7 +132,7 @@ def test_slots_are_exact_integrals():
         ({"times": TIMES.astype(str)}, "not_a_number"),
         ({"times": "time"}, "not_a_number"),
         ({"times": np.zeros(600)}, "too_few_values"),
-        ({"times": np.arange(600) // 100}, "too_few_values"),
+        ({"times": np.arange(600) // 300}, "too_few_values"),
         ({"times": TIMES, "end_time": 5}, "invalid_option"),
         ({"times": TIMES, "warmup_time": datetime.timedelta(1)}, "invalid_option"),
         ({"end_time": 5}, "conflicting_options"),
@@ -162,3 +162,23 @@ def test_it_prints_and_plots(present, kind):
     result = sv.exceedance(STATES, 3, at_least=True, times=TIMES, warmup="auto")
     assert "share of time at or above 3" in str(result)
     assert present(result, kind=kind).get_xlabel() in ("Time", "Duration", "Values used")
+
+
+@pytest.mark.parametrize("changes", [2, 3, 5, 10, 12, 30])
+@pytest.mark.parametrize("warmup", [0, "auto", "mser5"])
+def test_a_log_of_few_changes_gets_its_average_and_a_warning(rng, codes, present, changes, warmup):
+    busy = np.arange(changes) % 2
+    holds = rng.uniform(1, 2, changes) * np.where(busy, 1, 20)
+    log = {"times": holds.cumsum() - holds, "end_time": holds.sum(), "warmup": warmup}
+    mean = sv.mean_interval(busy, **log)
+    assert warmup or mean.estimate == pytest.approx(np.average(busy, weights=holds))
+    for result in (mean, sv.exceedance(busy, 0, **log), sv.quantile_interval(busy, 0.5, **log)):
+        assert {"run_too_short", "no_variation"} & set(codes(result))
+        assert result.low <= result.estimate <= result.high
+    present(mean)
+
+
+def test_a_utilisation_stops_at_one():
+    times = np.cumsum([0, 50, 1, 3, 1, 9, 3, 100, 8, 1, 1, 2])
+    assert sv.mean_interval([1, 0] * 6, times=times).high == 1
+    assert sv.mean_interval([2, 0] * 6, times=times).high > 2

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import simverdict as sv
-from simverdict.intervals.precision.warmup import share_a_transient
+from simverdict.intervals.precision.warmup import settling_share, share_a_transient
 from simverdict.reporting.replications.plots import welch_average
 
 POSITION = np.arange(4000)
@@ -114,3 +114,33 @@ def test_bad_warmups(options, code):
     with pytest.raises(sv.InputError) as raised:
         sv.mean_interval(POSITION % 3, **options)
     assert raised.value.code == code
+
+
+def test_the_level_to_reach_is_the_median_of_the_later_half():
+    assert settling_share(np.arange(40.0)) == settling_share(-np.arange(40.0)) == 30 / 40
+
+
+def test_early_ranks_are_drawn_without_replacement():
+    """Eight of 40 ranks have a mean with deviation 3.70, so four rows need 19.5 + 6.08."""
+
+    def shared(early):
+        return share_a_transient(np.array([[*early, *np.setdiff1d(range(40), early)]] * 4))
+
+    assert [shared([20, 19, 21, last, 29, 30, 31, 32]) for last in (22, 23)] == [False, True]
+
+
+@pytest.mark.parametrize("rule", ["auto", "mser5"])
+def test_a_rule_judges_the_average_replication(rule):
+    average = np.tile([0.0, 1], 2000) + 3 * (np.arange(4000) < 600)
+    noise = np.repeat(np.tile([50, -50], 20), 100)
+    found = sv.replication_interval([average - noise, average + noise], warmup=rule)
+    assert found.warmup == sv.mean_interval(average, warmup=rule).warmup >= 600
+
+
+@pytest.mark.parametrize("rule", ["auto", "mser5"])
+def test_a_rule_counts_from_the_start_of_the_log(rng, rule):
+    states = rng.poisson(2, 2000) + 9 * (np.arange(2000) < 100)
+    times = rng.exponential(size=2000).cumsum()
+    early, late = (sv.mean_interval(states, times=times + x, warmup=rule) for x in (0, 5000))
+    assert late.warmup_time == pytest.approx(early.warmup_time + 5000)
+    assert late.warmup == early.warmup > 90

@@ -185,6 +185,9 @@ def compare(
         float | None, option(ANALYSIS, "T", "Compare the shares above it, and not the means.")
     ] = None,
     at_least: AtLeast = False,
+    quantile: Annotated[
+        float | None, option(ANALYSIS, "SHARE", "Compare this quantile, such as 0.95, unpaired.")
+    ] = None,
     method: Annotated[str, option(ANALYSIS, "NAME", "auto (default) or t.")] = "auto",
     estimate: EstimateOptions,
     output: OutputOptions,
@@ -198,7 +201,12 @@ def compare(
     with job(output, data.files) as work:
         scenarios = _read(work, data, formats, by, estimate.times)
         work.result = sv.compare(
-            scenarios, baseline=baseline, paired=paired, method=method, **settings
+            scenarios,
+            baseline=baseline,
+            paired=paired,
+            quantile=quantile,
+            method=method,
+            **settings,
         )
 
 
@@ -235,9 +243,8 @@ def chart(
     with job(output, data.files) as work:
         values = _read(work, data, formats, None, None).values
         end = _baseline_end(len(values), warmup, baseline, subgroup_size)
-        monitor = values[end:] if len(values) > end else None
         work.result = found = sv.p_chart(
-            values[:end], threshold, monitor=monitor, warmup=warmup, rng=work.rng, **settings
+            values[:end], threshold, monitor=values[end:], warmup=warmup, rng=work.rng, **settings
         )
     if fail_on_signal and found.signals:
         sys.exit(GATE_FAILED)

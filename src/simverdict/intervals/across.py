@@ -13,12 +13,20 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.special import stdtrit
 
-from simverdict._messages import Caution
+from simverdict._checks import check_choice
+from simverdict._messages import Caution, InputError
+from simverdict._spelling import option
 from simverdict._types import FloatArray
 from simverdict.intervals.data.gathering import Replications
+from simverdict.intervals.diagnostics import open_limit
 from simverdict.intervals.inputs import Values, extremes
 from simverdict.intervals.limits import binomial_limits
-from simverdict.intervals.precision.ranks import QuantileLimits, Worth, quantile_limits
+from simverdict.intervals.precision.ranks import (
+    LEAST_IN_TAIL,
+    QuantileLimits,
+    Worth,
+    quantile_limits,
+)
 from simverdict.intervals.question import Question
 from simverdict.stats.skewed_mean import mean_bounds
 
@@ -71,7 +79,7 @@ class Outcomes:
         if self.are_trials(method):
             return ()
         if not np.ptp(each):
-            return (same_results(),)
+            return (_same_results(),)
         if len(each) < _FEW:
             text = (
                 f"With only {len(each)} replications the interval holds only if their results are "
@@ -113,6 +121,17 @@ class Outcomes:
         return math.ceil((ratio + math.sqrt(ratio**2 + min(skew / wanted, 1e18))) ** 2)
 
 
+def check_method(method: str, question: Question) -> None:
+    """Whether ``method`` can answer ``question`` across replications."""
+    if check_choice("method", method, METHODS) == "t" and question.quantile is not None:
+        raise InputError(
+            "Student's interval is for a mean. Pass each replication's own percentile as its "
+            f"result, or use {option('method', 'auto')}.",
+            code="method_unsuited",
+            option="method",
+        )
+
+
 def outcomes_of(replications: Replications, question: Question) -> Outcomes:
     """Each replication's mean or share. Many values that are all 0 or 1 give a share too."""
     each, samples = replications.results(question), replications.samples
@@ -130,7 +149,37 @@ def pooled_quantile(replications: Replications, quantile: float, level: float) -
     return quantile_limits(replications.pooled(), quantile, level, partial(_worth, replications))
 
 
-def same_results() -> Caution:
+def quantile_doubts(
+    replications: Replications, found: QuantileLimits, quantile: float
+) -> tuple[Caution, ...]:
+    """The first reason, if any, why a pooled quantile's limits may not keep their level."""
+    if not math.isfinite(found.high - found.low):
+        return (open_limit(quantile),)
+    if replications.singles:
+        # Their ranks give an exact interval, however few lie in the tail.
+        return (_same_results(),) * (len(set(extremes(replications.samples[0].values))) == 1)
+    first, *others = (sample.values for sample in replications.samples)
+    if all(np.array_equal(first, other) for other in others):
+        return (_same_results(),) if found.low == found.high else (_copies(),)
+    if found.in_tail >= LEAST_IN_TAIL or found.low == found.high:
+        return ()
+    text = (
+        f"The replications are worth only about {found.size:,.0f} independent values, which "
+        "leaves few beyond this quantile, so the interval may be too short. Make more "
+        "replications, or longer ones."
+    )
+    return (Caution(text, code="rare_events"),)
+
+
+def _copies() -> Caution:
+    return Caution(
+        "Every replication holds the same values, so the interval is too short. Give each its own "
+        "seed.",
+        code="no_variation",
+    )
+
+
+def _same_results() -> Caution:
     return Caution(
         "Every replication gives the same result, so the interval has no width. Check that each "
         "had its own seed.",

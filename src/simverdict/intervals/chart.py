@@ -1,6 +1,7 @@
 """A control chart for the share of values above a threshold, allowing for serial correlation."""
 
 import math
+from collections.abc import Sized
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -24,8 +25,9 @@ from simverdict.intervals.data.cuts import Warmup, cut_run
 from simverdict.intervals.data.logs import Log, ReadSeries, one_log
 from simverdict.intervals.diagnostics import dependent_stretches, stretches_depend
 from simverdict.intervals.methods import unused_resamples
-from simverdict.intervals.precision.cycles import has_few_cycles, measure_precision
+from simverdict.intervals.precision.cycles import Precision, has_few_cycles, measure_precision
 from simverdict.intervals.precision.drift import drifts
+from simverdict.intervals.precision.ranks import LEAST_IN_TAIL
 from simverdict.intervals.precision.signal import Signal, exceeds
 from simverdict.intervals.question import check_question
 from simverdict.intervals.table import joint_origin
@@ -128,7 +130,8 @@ def p_chart(
     -----
     ``"auto"`` slides a window along the baseline, so it needs no model of the dependence. Beyond
     what the windows reach, a beta-binomial distribution takes over, widened for what the baseline
-    leaves unknown. The rate holds on average over baselines: yours may give more alarms, or fewer.
+    leaves unknown. The rate is an aim for the average baseline: yours may give more alarms, or
+    fewer, and short ones give more.
 
     References
     ----------
@@ -152,7 +155,7 @@ def p_chart(
     _refuse_times(run.log)
     _check_length(len(run.kept.sample), size)
     watched, warnings = np.empty(0, dtype=np.bool_), run.warnings
-    if monitor is not None:
+    if monitor is not None and not (isinstance(monitor, Sized) and len(monitor) == 0):
         log = _monitored(monitor)
         watched, warnings = exceeds(log.values, threshold, at_least), warnings + log.warnings
     signal = question.signal(run.kept.sample)
@@ -180,7 +183,7 @@ def p_chart(
         n_resamples=resamples,
         n_values=len(signal),
         warmup=run.kept.warmup,
-        warnings=warnings + _doubts(signal, size, most),
+        warnings=warnings + _doubts(signal, precision, size, most),
     )._with_origin(joint_origin([baseline, monitor]))
 
 
@@ -245,7 +248,7 @@ def _check_length(count: int, size: int) -> None:
         )
 
 
-def _doubts(signal: Signal, size: int, most: int) -> tuple[Caution, ...]:
+def _doubts(signal: Signal, precision: Precision, size: int, most: int) -> tuple[Caution, ...]:
     doubts = []
     if len(signal) < _FEW_SUBGROUPS * size:
         text = (
@@ -253,10 +256,11 @@ def _doubts(signal: Signal, size: int, most: int) -> tuple[Caution, ...]:
             f"it {_FEW_SUBGROUPS} or more."
         )
         doubts.append(Caution(text, code="small_sample", option="baseline"))
-    if has_few_cycles(signal):
+    if has_few_cycles(signal) or precision.effective_size * signal.variance < LEAST_IN_TAIL:
         text = (
-            "The baseline crosses the threshold too seldom to show how exceedances cluster, so "
-            "false alarms may be more frequent than stated. Lengthen it, or move the threshold."
+            "The baseline has too few separate bursts on one side of the threshold to show how "
+            "long they get, so false alarms may be more frequent than stated. Lengthen it, or "
+            "move the threshold."
         )
         doubts.append(Caution(text, code="rare_events", option="threshold"))
     if most == size and signal.mean < 0.5:

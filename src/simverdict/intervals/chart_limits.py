@@ -62,7 +62,7 @@ def bootstrap_count_limits(
     signal: Signal, size: int, rate: float, resamples: int, rng: np.random.Generator
 ) -> CountLimits:
     """The percentiles of subgroups cut from a long series of resampled stretches."""
-    if signal.n_runs == 1:
+    if signal.n_stretches == 1:
         return CountLimits(round(size * signal.mean), round(size * signal.mean))
     zeros, ones = stretch_pools(signal.above)
     lengths = zeros.listed(), ones.listed()

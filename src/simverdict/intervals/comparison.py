@@ -5,18 +5,24 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from simverdict._checks import check_choice
 from simverdict._messages import Caution, InputError
 from simverdict._result import Result
 from simverdict._spelling import named, option
-from simverdict.intervals.across import METHODS, Outcomes, outcomes_of
+from simverdict.intervals.across import (
+    Outcomes,
+    check_method,
+    outcomes_of,
+    pooled_quantile,
+    quantile_doubts,
+)
 from simverdict.intervals.data.clocks import Time
 from simverdict.intervals.data.cuts import Warmup, cut_run
-from simverdict.intervals.data.gathering import gather
+from simverdict.intervals.data.gathering import Replications, gather
 from simverdict.intervals.data.logs import was_read
 from simverdict.intervals.differences import (
     Difference,
     Scenario,
+    between_shares,
     pair_up,
     paired_difference,
     unpaired_difference,
@@ -42,10 +48,10 @@ class Comparison(Result):
     differences
         A :class:`Difference` for each of the others. Their intervals hold together.
     estimates, n_replications, warmups
-        For every scenario: its mean or share, its replications, and the most values cut from one.
+        For every scenario: its estimate, its replications, and the most values cut from one.
     paired
         Whether replications were paired.
-    confidence_level, method, threshold, at_least
+    confidence_level, method, threshold, at_least, quantile
         As they were asked for.
     warnings
         Plain sentences, each a :class:`Caution` with a code; empty when all is well.
@@ -61,6 +67,7 @@ class Comparison(Result):
     method: str
     threshold: float | None
     at_least: bool
+    quantile: float | None
     warnings: tuple[Caution, ...]
 
     _view = "comparison"
@@ -77,6 +84,7 @@ def compare(
     paired: bool | None = None,
     threshold: float | None = None,
     at_least: bool = False,
+    quantile: float | None = None,
     method: str = "auto",
     confidence_level: float = 0.95,
     warmup: Warmup = 0,
@@ -84,7 +92,7 @@ def compare(
     times: Mapping[Any, Results] | None = None,
     end_time: Time | None = None,
 ) -> Comparison:
-    """How far does each scenario's mean lie from the baseline's?
+    """How far does each scenario's mean, share or quantile lie from the baseline's?
 
     Parameters
     ----------
@@ -99,6 +107,9 @@ def compare(
         none. Pairing is valid, though no gain, where nothing was shared.
     threshold, at_least, method, warmup, warmup_time, end_time
         As in :func:`replication_interval`. A rule finds each scenario's own warm-up.
+    quantile
+        Compare this quantile of each scenario's values. It is never paired, so shared random
+        numbers leave the intervals wider than they need be.
     confidence_level
         How often all the intervals should hold together.
     times
@@ -126,9 +137,9 @@ def compare(
     >>> round(change.estimate, 2), change.high < 0
     (-0.6, True)
     """
-    question, level = check_question(threshold, at_least), check_level(confidence_level)
-    check_choice("method", method, METHODS)
-    paired = None if paired is None else check_flag("paired", paired)
+    question, level = check_question(threshold, at_least, quantile), check_level(confidence_level)
+    check_method(method, question)
+    paired = _check_paired(paired, question)
     baseline = _baseline(scenarios, baseline)
     clocks = _clocks(times, scenarios)
     read = partial(_scenario, question, method, level, warmup, warmup_time, end_time)
@@ -148,6 +159,8 @@ def compare(
             warnings[name] += doubts
         else:
             differences[name] = unpaired_difference(scenario, found[baseline], each_level, method)
+    if threshold is not None or all(x.outcomes and x.outcomes.ceiling == 1 for x in found.values()):
+        differences = {name: between_shares(each) for name, each in differences.items()}
     return Comparison(
         baseline=baseline,
         differences=differences,
@@ -157,10 +170,21 @@ def compare(
         paired=bool(pairs),
         confidence_level=level,
         method=method,
-        threshold=question.threshold,
-        at_least=question.at_least,
+        **question._asdict(),
         warnings=remarks + labelled(warnings),
     )._with_origin(joint_origin(scenarios.values()))
+
+
+def _check_paired(paired: object, question: Question) -> bool | None:
+    asked = None if paired is None else check_flag("paired", paired)
+    if asked and question.quantile is not None:
+        raise InputError(
+            "A quantile is that of all replications together, so it cannot be paired. Leave out "
+            f"{named('paired')}, or pass each replication's own percentile as its result.",
+            code="method_unsuited",
+            option="paired",
+        )
+    return asked
 
 
 def _baseline(scenarios: object, name: Hashable | None) -> Hashable:
@@ -214,12 +238,17 @@ def _scenario(
     doubts = data._origin.warnings if was_read(data) else ()
     if not was_read(data) or len(data.replications) > 1 or method == "t":
         found = gather(data, warmup, warmup_time, times, end_time)
+        cut, doubts = found.fields()["warmup"], doubts + found.warnings
+        if question.quantile is not None:
+            pooled = pooled_quantile(found, question.quantile, level)
+            doubts += quantile_doubts(found, pooled, question.quantile)
+            limits = partial(_quantile_limits, found, question.quantile)
+            return Scenario(pooled.estimate, limits, cut, doubts, len(found))
         outcomes = outcomes_of(found, question)
         # A limit cut off at the end of the results' range would understate their scatter.
         unbounded = outcomes if outcomes.are_trials(method) else Outcomes(outcomes.each)
         limits = partial(unbounded.limits, method=method)
-        cut, doubts = found.fields()["warmup"], doubts + found.warnings
-        return Scenario(outcomes.estimate, limits, cut, doubts, outcomes, found.keys)
+        return Scenario(outcomes.estimate, limits, cut, doubts, len(found), outcomes, found.keys)
     run = cut_run(data, warmup, warmup_time, times, end_time)
 
     def run_limits(level: float) -> tuple[float, float]:
@@ -228,3 +257,8 @@ def _scenario(
 
     own = run_interval(run, question, Procedure(method, level), None, None)
     return Scenario(own.estimate, run_limits, own.warmup, doubts + own.warnings)
+
+
+def _quantile_limits(found: Replications, quantile: float, level: float) -> tuple[float, float]:
+    pooled = pooled_quantile(found, quantile, level)
+    return pooled.low, pooled.high

@@ -174,12 +174,12 @@ def _checked(thresholds: ArrayLike) -> FloatArray:
         raise InputError(
             f"{named('thresholds')} must be a list of numbers: {error}",
             code="invalid_option",
-            option=("thresholds"),
+            option="thresholds",
         ) from error
     if grid.ndim != 1 or not 1 <= len(grid) <= _MAX_THRESHOLDS or not np.isfinite(grid).all():
         raise InputError(
             f"{named('thresholds')} must be a list of 1 to {_MAX_THRESHOLDS:,} finite numbers.",
-            code=("invalid_option"),
-            option=("thresholds"),
+            code="invalid_option",
+            option="thresholds",
         )
     return np.unique(grid)

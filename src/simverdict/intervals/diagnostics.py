@@ -11,7 +11,7 @@ from simverdict._spelling import option
 from simverdict._wording import verbatim
 from simverdict.intervals.inputs import extremes
 from simverdict.intervals.methods import Limits, Procedure
-from simverdict.intervals.precision.cycles import Precision, has_few_cycles
+from simverdict.intervals.precision.cycles import Precision, has_few_cycles, measure_precision
 from simverdict.intervals.precision.ranks import LEAST_IN_TAIL, QuantileLimits
 from simverdict.intervals.precision.signal import Signal, deviations
 
@@ -36,8 +36,8 @@ DRIFT = Caution(
         "The series drifts: its level differs between the early and the late part of the run, so "
         "it may have no steady state. Cut a longer warm-up, or check that the system is stable."
     ),
-    code=("drift"),
-    option=("warmup"),
+    code="drift",
+    option="warmup",
 )
 
 
@@ -85,12 +85,14 @@ def diagnose_quantile(
     values = deviations(signal.source, signal.durations)
     target = wanted or math.sqrt(values.variance) * values.scale / 10
     warnings, needed = [], _scaled_length(signal, half_width / target if target else 0.0)
-    if values.n_runs == 1:
+    if values.n_stretches == 1:
         warnings, needed = [_constant()], 2 * len(signal)
     if not math.isfinite(half_width):
         warnings = [open_limit(quantile)]
         needed = max(math.ceil(LEAST_IN_TAIL / min(quantile, 1 - quantile)), 2 * len(signal))
-    elif not warnings and (found.is_thin or found.in_tail < LEAST_IN_TAIL):
+    elif not warnings and (
+        found.is_thin or found.in_tail < LEAST_IN_TAIL or _is_sluggish(values, half_width)
+    ):
         growth = max(LEAST_IN_TAIL / found.in_tail, 2.0)
         needed = max(needed, _scaled_length(signal, math.sqrt(growth)))
         text = (
@@ -102,6 +104,14 @@ def diagnose_quantile(
     elif wanted and half_width > wanted:
         warnings = [_too_wide(signal, wanted, half_width, needed)]
     return Diagnosis(target, needed, (*warnings, DRIFT) if drifting else tuple(warnings))
+
+
+def _is_sluggish(values: Signal, half_width: float) -> bool:
+    """A calm spell of a slow system crosses its median often, but the values still swing slowly.
+
+    Deep within an atom the interval has no width, and those swings do not bear on it.
+    """
+    return half_width > 0 and measure_precision(values).effective_size < _LEAST_VALUES
 
 
 def open_limit(quantile: float) -> Caution:
@@ -116,7 +126,7 @@ def open_limit(quantile: float) -> Caution:
 
 def is_too_short(signal: Signal, precision: Precision, method: str = "auto") -> bool:
     """Whether the run holds too little for ``method`` to keep its confidence level."""
-    if precision.df < _LEAST_DF or (signal.is_binary and has_few_cycles(signal)):
+    if precision.df < _LEAST_DF or _lacks_cycles(signal):
         return True
     size = precision.effective_size / (1 if method == "auto" else _CLASSICAL_FACTOR)
     if signal.is_binary:
@@ -125,11 +135,16 @@ def is_too_short(signal: Signal, precision: Precision, method: str = "auto") -> 
     return size < _LEAST_VALUES or (skewed and precision.effective_size < 2 * _LEAST_VALUES)
 
 
+def _lacks_cycles(signal: Signal) -> bool:
+    """A rare outcome, or a brief state, makes a few cycles seem worth many values."""
+    return (signal.is_binary or signal.durations is not None) and has_few_cycles(signal)
+
+
 def stretches_depend(signal: Signal, precision: Precision) -> bool:
     """Whether the cycles' spectrum is not flat, or a stretch's length foretells the next two."""
     if precision.dependence > _SURE_OF_DEPENDENCE:
         return True
-    logs = np.log(signal.run_lengths(_STRETCHES_EXAMINED)[1:-1])
+    logs = np.log(signal.stretch_lengths(_STRETCHES_EXAMINED)[1:-1])
     cycles = len(logs) // 2 - 1
     if cycles < 10:
         return False
@@ -154,7 +169,7 @@ def _needed_length(
     signal: Signal, precision: Precision, reach: float, target: float, short: bool
 ) -> int:
     """Half-widths shrink with the root of the length. A run too short must at least double."""
-    if signal.is_binary and signal.n_runs == 1:
+    if signal.is_binary and signal.n_stretches == 1:
         # Suppose that an exceedance was just about due.
         reach = 2 / precision.effective_size
     ratio = reach / target if target else 0.0
@@ -172,8 +187,8 @@ def dependent_stretches() -> Caution:
             f"so its limits may be too close or too far apart. Use {option('method', 'auto')}, "
             "which allows for it."
         ),
-        code=("dependent_stretches"),
-        option=("method"),
+        code="dependent_stretches",
+        option="method",
     )
 
 
@@ -206,7 +221,7 @@ def _constant() -> Caution:
 
 
 def _too_short(signal: Signal, precision: Precision, target: float, needed: int) -> Caution:
-    if signal.n_runs == 1 and not signal.is_binary:
+    if signal.n_stretches == 1 and not signal.is_binary:
         return _constant()
     length = rounded_length(needed, len(signal))
     advice = f"A half-width of {target:.2g} takes about {length} values, perhaps more."
@@ -214,22 +229,22 @@ def _too_short(signal: Signal, precision: Precision, target: float, needed: int)
         advice = f"Make it at least twice as long, {needed:,} values, and ask again."
     return Caution(
         (f"The run is too short for a reliable interval: {_lack(signal, precision)}. {advice}"),
-        code=("run_too_short"),
+        code="run_too_short",
     )
 
 
 def _lack(signal: Signal, precision: Precision) -> str:
     """What makes the run too short. Booleans may come with no threshold to speak of."""
     booleans = signal.source.dtype == np.bool_
-    if signal.n_runs == 1:
+    if signal.n_stretches == 1:
         cause = "every value " if signal.mean else "no value "
         cause += "is True" if booleans else "exceeds the threshold"
         if len(set(extremes(signal.source))) == 1:
             cause += ", and the series is constant, so its dependence cannot be measured"
         return cause
-    if signal.n_runs < 4 or (signal.is_binary and has_few_cycles(signal)):
+    if signal.n_stretches < 4 or _lacks_cycles(signal):
         crosses = f"crosses the {'threshold' if signal.is_binary else 'mean'}"
-        times = "once" if signal.n_runs == 2 else f"{signal.n_runs - 1} times"
+        times = "once" if signal.n_stretches == 2 else f"{signal.n_stretches - 1} times"
         return f"it {'changes between True and False' if booleans else crosses} only {times}"
     if precision.df < _LEAST_DF:
         return "its variance rests on a few long excursions or slow swings"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,18 +32,15 @@ class Difference:
 
 
 class Scenario(NamedTuple):
-    """``limits`` takes a confidence level. One long run has no ``outcomes``."""
+    """``limits`` takes a confidence level. A quantile, or one long run, has no ``outcomes``."""
 
     estimate: float
     limits: Callable[[float], tuple[float, float]]
     warmup: int
     warnings: tuple[Caution, ...]
+    size: int = 1
     outcomes: Outcomes | None = None
     keys: tuple[Hashable, ...] | None = None
-
-    @property
-    def size(self) -> int:
-        return 1 if self.outcomes is None else len(self.outcomes.each)
 
 
 def pair_up(
@@ -104,6 +101,11 @@ def unpaired_difference(own: Scenario, base: Scenario, level: float, method: str
     gap = own.estimate - base.estimate
     low, high = gap - math.hypot(own_down, base_up), gap + math.hypot(own_up, base_down)
     return Difference(gap, low, high, None)
+
+
+def between_shares(difference: Difference) -> Difference:
+    """Two shares differ by 1 at most."""
+    return replace(difference, low=max(difference.low, -1.0), high=min(difference.high, 1.0))
 
 
 def _obstacle(scenarios: Mapping[Hashable, Scenario]) -> str | None:

@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Mapping
+from numbers import Real
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, cast, overload
 
 from numpy.typing import ArrayLike
@@ -47,7 +48,7 @@ def for_any_series(
     @functools.wraps(one_run)
     def ask(series: Any, *args: Any, **options: Any) -> Result:
         if isinstance(series, Mapping):
-            _refuse_shared_times(options.get("times"))
+            _check_labelled(series, options.get("times"))
             return tabulate(lambda each: _one_label(each, *args, **options), series)
         return _one_label(series, *args, **options)
 
@@ -76,7 +77,15 @@ def _across(series: ReadSeries, options: dict[str, Any]) -> ReplicationInterval:
     return replication_interval(series, **options)
 
 
-def _refuse_shared_times(times: object) -> None:
+def _check_labelled(series: Mapping[Any, object], times: object) -> None:
+    if any(isinstance(each, Real) for each in series.values()):
+        raise InputError(
+            f"{named('series')} maps labels to single numbers, and each label needs a series. If "
+            "they are one run, pass a list of them in time order; if each is a replication's "
+            "result, use replication_interval.",
+            code="wrong_shape",
+            option="series",
+        )
     if isinstance(times, Mapping):
         raise InputError(
             f"{named('times')} must be one clock that all the series share. For a clock each, ask "

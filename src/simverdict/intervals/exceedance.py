@@ -38,9 +38,9 @@ def exceedance(
     Parameters
     ----------
     series
-        At least 10 values in time order. A pandas index must be increasing. Or what
-        :func:`read_series` returns: several replications go to :func:`replication_interval`. A
-        mapping of series gets an :class:`IntervalTable`.
+        At least 10 values in time order, or 2 with ``times``. A pandas index must be increasing. Or
+        what :func:`read_series` returns: several replications go to :func:`replication_interval`.
+        A mapping of series gets an :class:`IntervalTable`.
     threshold
         A value equal to it does not exceed it. For booleans, give 0.5.
     at_least

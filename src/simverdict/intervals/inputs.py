@@ -67,8 +67,8 @@ def _one_column(series: Any) -> Values:
     if isinstance(series, np.ma.MaskedArray) and np.ma.is_masked(series):
         raise InputError(
             f"{named('series')} has masked values. Fill them, or leave them out yourself.",
-            code=("missing_value"),
-            option=("series"),
+            code="missing_value",
+            option="series",
         )
     try:
         values = np.asarray(list(series) if isinstance(series, Iterator) else series)
@@ -76,7 +76,7 @@ def _one_column(series: Any) -> Values:
         raise InputError(
             f"{named('series')} must be one sequence of numbers: {error}",
             code="wrong_shape",
-            option=("series"),
+            option="series",
         ) from error
     if values.ndim == 2 and values.shape[1] == 1:
         return values[:, 0]
@@ -86,7 +86,7 @@ def _one_column(series: Any) -> Values:
             f"{values.shape}. Pass one column, and give separate replications to "
             "replication_interval.",
             code="wrong_shape",
-            option=("series"),
+            option="series",
         )
     return values
 
@@ -104,8 +104,8 @@ def _numbers(values: Values) -> Values:
     if values.dtype.kind not in "biuf":
         raise InputError(
             f"{named('series')} must hold real numbers or booleans, not {values.dtype} values.",
-            code=("not_a_number"),
-            option=("series"),
+            code="not_a_number",
+            option="series",
         )
     if not values.dtype.isnative or values.dtype.char in "eg":
         values = values.astype(np.float64)
@@ -120,16 +120,16 @@ def _from_objects(values: Values) -> Values:
         if not isinstance(value, Real | Decimal | np.bool_):
             raise InputError(
                 f"series[{position}] is {value!r}, not a number. Fix it, or leave it out yourself.",
-                code=("not_a_number"),
-                option=("series"),
+                code="not_a_number",
+                option="series",
             )
     try:
         return values.astype(np.float64)
     except OverflowError as error:
         raise InputError(
             f"{named('series')} holds a number too large to compute with. Rescale it.",
-            code=("value_too_large"),
-            option=("series"),
+            code="value_too_large",
+            option="series",
         ) from error
 
 
@@ -143,15 +143,15 @@ def _check_finite(values: Values) -> None:
     if not bad.any():
         raise InputError(
             f"{named('series')} has values beyond ±{_LARGEST:g}, too large to add. Rescale it.",
-            code=("value_too_large"),
-            option=("series"),
+            code="value_too_large",
+            option="series",
         )
     position = int(bad.argmax())
     raise InputError(
         f"series[{position}] is {values[position]} ({np.count_nonzero(bad):,} of "
         f"{len(values):,} values are not finite). Fix them, or leave them out yourself.",
-        code=("not_finite"),
-        option=("series"),
+        code="not_finite",
+        option="series",
     )
 
 
@@ -183,8 +183,8 @@ def _index_warnings(series: Any) -> tuple[Caution, ...]:
                     "The index has duplicate labels, so the values were read in the order of their "
                     "rows. If the labels mark separate replications, use replication_interval."
                 ),
-                code=("repeated_index"),
-                option=("series"),
+                code="repeated_index",
+                option="series",
             ),
         )
     if index.is_unique:
@@ -192,8 +192,8 @@ def _index_warnings(series: Any) -> tuple[Caution, ...]:
             "The index of series is not in increasing order, so the time order is unclear. Pass "
             "series.sort_index() if the index gives the order, or series.to_numpy() if the rows "
             "do.",
-            code=("time_order_unclear"),
-            option=("series"),
+            code="time_order_unclear",
+            option="series",
         )
     raise InputError(
         "The index of series has duplicate labels and is not in increasing order, as when several "

@@ -60,8 +60,8 @@ def check_level(level: float) -> float:
     if not 0.01 <= level <= 0.999999:
         raise InputError(
             f"{named('confidence_level')} must lie between 0.01 and 0.999999, not {level!r}.",
-            code=("invalid_option"),
-            option=("confidence_level"),
+            code="invalid_option",
+            option="confidence_level",
         )
     return level
 
@@ -80,8 +80,8 @@ def check_procedure(
                     f"{named('n_batches')} is for batch means. Drop it, or use "
                     f"{option('method', 'batch_means')}."
                 ),
-                code=("conflicting_options"),
-                option=("n_batches"),
+                code="conflicting_options",
+                option="n_batches",
             )
         count = check_count("n_batches", n_batches, minimum=2, maximum=_MAX_BATCHES)
     if n_resamples is not None:
@@ -121,7 +121,7 @@ def find_limits(
             code="method_unsuited",
             option="method",
         )
-    if resamples and signal.n_runs == 1:
+    if resamples and signal.n_stretches == 1:
         low = high = signal.mean
     elif resamples:
         estimates = _BOOTSTRAPS[method](signal, resamples, as_generator(rng))
@@ -134,8 +134,8 @@ def find_limits(
             raise InputError(
                 f"{len(signal):,} values cannot make {count:,} batches. Lower "
                 f"{named('n_batches')}.",
-                code=("too_few_values"),
-                option=("n_batches"),
+                code="too_few_values",
+                option="n_batches",
             )
         low, high = _BATCH_METHODS[method](signal, count, level)
-    return Limits(max(low, signal.floor), min(high, 1.0) if signal.is_binary else high, count)
+    return Limits(max(low, signal.floor), min(high, signal.ceiling), count)

@@ -8,20 +8,19 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simverdict._checks import check_choice, check_positive, check_probability
-from simverdict._messages import Caution, InputError
+from simverdict._checks import check_positive, check_probability
+from simverdict._messages import Caution
 from simverdict._result import Result
-from simverdict._spelling import option
 from simverdict._types import FloatArray
-from simverdict.intervals.across import METHODS, outcomes_of, pooled_quantile, same_results
+from simverdict.intervals.across import check_method, outcomes_of, pooled_quantile, quantile_doubts
 from simverdict.intervals.data.clocks import Time
 from simverdict.intervals.data.cuts import Warmup
 from simverdict.intervals.data.gathering import Replications, gather
 from simverdict.intervals.data.logs import ReadSeries, was_read
-from simverdict.intervals.diagnostics import open_limit, rounded_length
+from simverdict.intervals.diagnostics import rounded_length
 from simverdict.intervals.limits import Verdict, judge
 from simverdict.intervals.methods import check_level
-from simverdict.intervals.precision.ranks import LEAST_IN_TAIL, QuantileLimits, sample_quantile
+from simverdict.intervals.precision.ranks import sample_quantile
 from simverdict.intervals.question import check_question, needs_threshold
 from simverdict.intervals.table import IntervalTable, tabulate
 
@@ -158,7 +157,8 @@ def replication_interval(
     Notes
     -----
     If no value is negative, neither is the lower limit. Without a warm-up, a warning tells you if
-    the replications share a transient.
+    the replications share a transient. Another tells you if single numbers resemble their
+    neighbours, as the values of one run do.
 
     References
     ----------
@@ -178,35 +178,25 @@ def replication_interval(
         options = {name: value for name, value in locals().items() if name != "results"}
         return tabulate(lambda each: replication_interval(each, **options), results)
     question, level = check_question(threshold, at_least, quantile), check_level(confidence_level)
-    check_choice("method", method, METHODS)
+    check_method(method, question)
     wanted = None if half_width is None else check_positive("half_width", half_width)
     target = None if target is None else check_probability("target", target)
     if target is not None and threshold is None:
         raise needs_threshold("target")
-    if quantile is not None and method == "t":
-        raise InputError(
-            "Student's interval is for a mean. Pass each replication's own percentile as its "
-            f"result, or use {option('method', 'auto')}.",
-            code="method_unsuited",
-            option="method",
-        )
     replications = gather(results, warmup, warmup_time, times, end_time)
     count, needed = len(replications), None
     if question.quantile is None:
         outcomes = outcomes_of(replications, question)
         if target is not None:
             outcomes = replace(outcomes, each=1 - outcomes.each)
-        each, estimate, (low, high) = (
-            outcomes.each,
-            outcomes.estimate,
-            outcomes.limits(level, method),
-        )
+        each, estimate = outcomes.each, outcomes.estimate
+        low, high = outcomes.limits(level, method)
         warnings = outcomes.doubts(level, method)
         needed = outcomes.needed(wanted, level, method) if wanted else None
     else:
         found = pooled_quantile(replications, question.quantile, level)
         each, (estimate, low, high, *_) = _own_quantiles(replications, question.quantile), found
-        warnings = _quantile_doubts(replications, found, question.quantile)
+        warnings = quantile_doubts(replications, found, question.quantile)
         if wanted and math.isfinite(high - low):
             needed = max(math.ceil(count * min((high - low) / 2 / wanted, 1e9) ** 2), 2)
     if wanted and needed and (high - low) / 2 > wanted:
@@ -236,35 +226,6 @@ def _own_quantiles(replications: Replications, quantile: float) -> FloatArray:
     if replications.singles:
         return replications.samples[0].values.astype(np.float64)
     return np.array([sample_quantile(sample, quantile) for sample in replications.samples])
-
-
-def _quantile_doubts(
-    replications: Replications, found: QuantileLimits, quantile: float
-) -> tuple[Caution, ...]:
-    if not math.isfinite(found.high - found.low):
-        return (open_limit(quantile),)
-    if replications.singles:
-        # Their ranks give an exact interval, however few lie in the tail.
-        return ()
-    first, *others = (sample.values for sample in replications.samples)
-    if all(np.array_equal(first, other) for other in others):
-        return (same_results(),) if found.low == found.high else (_copies(),)
-    if found.in_tail >= LEAST_IN_TAIL or found.low == found.high:
-        return ()
-    text = (
-        f"The replications are worth only about {found.size:,.0f} independent values, which "
-        "leaves few beyond this quantile, so the interval may be too short. Make more "
-        "replications, or longer ones."
-    )
-    return (Caution(text, code="rare_events"),)
-
-
-def _copies() -> Caution:
-    return Caution(
-        "Every replication holds the same values, so the interval is too short. Give each its own "
-        "seed.",
-        code="no_variation",
-    )
 
 
 def _too_wide(wanted: float, half_width: float, needed: int, count: int) -> Caution:

@@ -48,12 +48,8 @@ class Interval(Result):
     confidence_level: float
     method: str
     threshold: float | None
-    at_least: bool
-    quantile: float | None
     n_values: int
     warmup: int
-    warmup_time: float | None
-    duration: float | None
     n_runs: int
     effective_sample_size: float
     n_batches: int | None
@@ -61,6 +57,10 @@ class Interval(Result):
     wanted_half_width: float
     needed_length: int
     warnings: tuple[Caution, ...]
+    at_least: bool
+    quantile: float | None
+    warmup_time: float | None
+    duration: float | None
     _run: Run = field(repr=False, compare=False)
     _batches_asked: int | None = field(repr=False, compare=False)
 
@@ -141,13 +141,13 @@ class ExceedanceCurve(Result):
     reliable: tuple[bool, ...]
     confidence_level: float
     band: str
-    at_least: bool
-    n_replications: int
     n_values: int
     warmup: int
+    warnings: tuple[Caution, ...]
+    at_least: bool
+    n_replications: int
     warmup_time: float | None
     duration: float | None
-    warnings: tuple[Caution, ...]
 
     _view = "single_run"
 

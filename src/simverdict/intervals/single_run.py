@@ -43,7 +43,7 @@ def run_interval(
         method=procedure.method,
         **question._asdict(),
         **run_fields(run),
-        n_runs=signal.n_runs,
+        n_runs=signal.n_stretches,
         effective_sample_size=size,
         n_batches=n_batches,
         n_resamples=procedure.n_resamples,

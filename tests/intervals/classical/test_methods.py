@@ -53,10 +53,10 @@ def exact_distribution(flags):
 def test_runs_match_groupby(lengths, step, first):
     flags = np.repeat(np.arange(len(lengths)) % 2 != first, lengths)
     signal = exceedances(flags, 0.5)
-    assert signal.n_runs == len(lengths)
+    assert signal.n_stretches == len(lengths)
     grouped = [sum(lengths[i : i + step]) for i in range(0, len(lengths), step)]
     assert signal.runs(step).lengths.tolist() == grouped
-    assert signal.run_lengths(7).tolist() == lengths[:7]
+    assert signal.stretch_lengths(7).tolist() == lengths[:7]
     for kind, pool in enumerate(stretch_pools(flags)):
         expected = sorted(n for k, n in runs_of(flags) if k == kind)
         assert np.repeat(pool.lengths, pool.counts).tolist() == expected

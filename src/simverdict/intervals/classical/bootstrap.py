@@ -48,7 +48,7 @@ def binary_resamples(signal: Signal, resamples: int, rng: np.random.Generator) -
 def threshold_resamples(signal: Signal, resamples: int, rng: np.random.Generator) -> Chunks:
     """The means of series rebuilt from stretches above and below the mean in turn."""
     # An odd number of stretches to a piece keeps high and low pieces alternating.
-    lengths, sums = signal.runs(math.ceil(signal.n_runs / MAX_PIECES) | 1)
+    lengths, sums = signal.runs(math.ceil(signal.n_stretches / MAX_PIECES) | 1)
     for bits in _random_bits(resamples, 1, rng):
         yield signal.mean + signal.scale * (resample_totals(lengths, sums, bits[0]) / len(signal))
 

@@ -20,6 +20,8 @@ Warmup: TypeAlias = int | Literal["auto", "mser5"]
 _RULES = ("auto", "mser5")
 # MSER-5 sees a log of changes as at most so many time averages.
 _MSER_SLOTS = 10_000
+# A log of a few changes may span a long time. It gets its average, and a warning.
+_LEAST_STATES = 2
 
 
 class Run(NamedTuple):
@@ -38,8 +40,10 @@ def cut_run(
     end_time: Time | None = None,
 ) -> Run:
     """Check one run, and cut its warm-up."""
-    log = one_log(series, times, end_time, least=MIN_VALUES)
-    (kept,), warnings = cut_logs([log], warmup, warmup_time, least=MIN_VALUES)
+    is_timed = times is not None or getattr(series, "times", None) is not None
+    least = _LEAST_STATES if is_timed else MIN_VALUES
+    log = one_log(series, times, end_time, least=least)
+    (kept,), warnings = cut_logs([log], warmup, warmup_time, least=least)
     return Run(log, kept, log.warnings + warnings)
 
 
@@ -154,7 +158,7 @@ def _too_little(log: Log, warmup: str | None, least: int, count: int) -> InputEr
     if warmup is None:
         return InputError(
             f"Fewer than {least} of the {len(log.values):,} values hold for any time. Check "
-            f"{named('times')}, or lengthen the run.",
+            f"{named('times')}, give {option('end_time')} for the last, or lengthen the run.",
             code="too_few_values",
             option="times",
         )

@@ -19,6 +19,9 @@ from simverdict.intervals.precision.signal import exceeds
 from simverdict.intervals.precision.warmup import SLOTS, share_a_transient
 from simverdict.intervals.question import Question
 
+# In standard errors: a false alarm once in 30,000 times, since a stopping rule asks often.
+_CORRELATION_LIMIT = 4
+
 
 @dataclass(frozen=True)
 class Replications:
@@ -101,7 +104,13 @@ def gather(
                 option="warmup",
             )
         log = Log(_checked_numbers(numbers, keys))
-        return Replications(keys, [log], [log.after_values(0)], True, ())
+        return Replications(
+            keys,
+            [log],
+            [log.after_values(0)],
+            True,
+            (_dependent_results(),) * _follow_on(log.values),
+        )
     if was_read(results):
         logs = list(logs_of(results, times, end_time, 1).values())
     else:
@@ -198,6 +207,25 @@ def _log(label: Hashable, series: object, times: object, end_time: Time | None) 
         return check_log(series, times, end_time, least=1)
     except InputError as error:
         raise error._about(f"Replication {label}") from None
+
+
+def _follow_on(results: Values) -> bool:
+    """Whether neighbours are alike. The products' own size is the scale, so no one pair decides."""
+    # Without their offset, results that differ in the last digit only do not round their mean.
+    centred = results.astype(np.float64) - float(results[0])
+    centred -= centred.mean()
+    centred /= np.abs(centred).max() or 1.0
+    products = centred[1:] * centred[:-1]
+    return bool(products.sum() > _CORRELATION_LIMIT * np.linalg.norm(products))
+
+
+def _dependent_results() -> Caution:
+    return Caution(
+        "Each number was taken as an independent replication, but neighbours are alike. Unless you "
+        "sorted them, the interval is too short. If they are the values of one run, give several "
+        "such runs, or ask for the interval of one run.",
+        code="dependent_results",
+    )
 
 
 def _start_alike(logs: list[Log]) -> bool:

@@ -35,7 +35,7 @@ class Precision:
 
 
 def has_few_cycles(signal: Signal) -> bool:
-    return signal.n_runs < 2 * FEW_CYCLES
+    return signal.n_stretches < 2 * FEW_CYCLES
 
 
 def measure_precision(signal: Signal) -> Precision:
@@ -48,10 +48,10 @@ def measure_precision(signal: Signal) -> Precision:
 
 def cycle_sums(signal: Signal) -> FloatArray:
     """The sum over each cycle, or over equal groups of cycles if there are very many."""
-    cycles = signal.n_runs // 2
+    cycles = signal.n_stretches // 2
     group = math.ceil(cycles / MAX_CYCLES)
     sums = signal.runs(2 * group).sums
-    if signal.n_runs % (2 * group) == 1:
+    if signal.n_stretches % (2 * group) == 1:
         # The stretch left over at the end is of the same kind as the first, and completes it.
         sums[0] += sums[-1]
         return sums[:-1]
@@ -59,11 +59,11 @@ def cycle_sums(signal: Signal) -> FloatArray:
 
 
 def _from_cycles(signal: Signal) -> Precision:
-    if signal.n_runs == 1:
+    if signal.n_stretches == 1:
         return Precision(0.0, len(signal))
     # Even a strictly periodic series is uncertain by about one stretch, since it may stop anywhere.
-    least_error = 2 * signal.variance / signal.n_runs
-    if signal.n_runs < 4:
+    least_error = 2 * signal.variance / signal.n_stretches
+    if signal.n_stretches < 4:
         return Precision(math.sqrt(signal.variance), 1.0)
     sums = cycle_sums(signal)
     count, root = len(sums), math.sqrt(sums @ sums)
@@ -86,16 +86,16 @@ def _from_cycles(signal: Signal) -> Precision:
 def _cautious_size(signal: Signal) -> float:
     """The least effective sample size that the rare stretches, the cycles or the values suggest."""
     sizes = [float(len(signal))]
-    if signal.n_runs > 1:
+    if signal.n_stretches > 1:
         starts_rare = bool(signal.above[0]) == (signal.mean < 0.5)
         rare = signal.runs().lengths[int(not starts_rare) :: 2].astype(float)
         sizes.append(len(signal) * float(rare.sum() / (rare @ rare)))
-    if signal.n_runs >= 6:
+    if signal.n_stretches >= 6:
         sums = cycle_sums(signal)
         spread = float(sums @ sums) * len(sums) / (len(sums) - 1)
         sizes.append(signal.variance * len(signal) ** 2 / spread if spread else math.inf)
     if signal.source.dtype != np.bool_:
         values = deviations(signal.source, signal.durations)
-        if values.n_runs != signal.n_runs:
+        if values.n_stretches != signal.n_stretches:
             sizes.append(_from_cycles(values).effective_size)
     return max(min(sizes), 1.0)

@@ -32,7 +32,7 @@ class Signal:
     All sums are of ``(value - mean) / scale``, so that their powers neither overflow nor vanish.
     ``variance`` is that of one such term. ``source`` holds the values behind the indicators.
     With ``durations``, which average one, every sum is an integral over time. No mean of such
-    values lies below ``floor``.
+    values lies below ``floor`` or above ``ceiling``.
     """
 
     values: Values
@@ -40,10 +40,11 @@ class Signal:
     mean: float
     scale: float
     variance: float
-    n_runs: int
+    n_stretches: int
     source: Values
     durations: FloatArray | None = None
     floor: float = 0.0
+    ceiling: float = 1.0
 
     def __len__(self) -> int:
         return len(self.values)
@@ -67,11 +68,11 @@ class Signal:
 
     def runs(self, step: int = 1) -> Pieces:
         """Parts of ``step`` stretches each; the last may have fewer."""
-        return self.pieces(_kernels.stretch_edges(self.above, self.n_runs, step))
+        return self.pieces(_kernels.stretch_edges(self.above, self.n_stretches, step))
 
-    def run_lengths(self, most: int) -> IntArray:
+    def stretch_lengths(self, most: int) -> IntArray:
         """The numbers of values in the first stretches, ``most`` at most."""
-        return np.diff(_kernels.stretch_edges(self.above, min(self.n_runs, most), 1))
+        return np.diff(_kernels.stretch_edges(self.above, min(self.n_stretches, most), 1))
 
     def batches(self, count: int) -> Pieces:
         """``count`` parts whose sizes differ by one at most, so that no value is left out."""
@@ -120,8 +121,12 @@ def deviations(values: Values, durations: FloatArray | None = None) -> Signal:
     # A mean that rounds to the largest value would leave nothing above it.
     above = values > np.float64(min(mean, math.nextafter(most, -math.inf)))
     floor = 0.0 if least >= 0 else -math.inf
+    # Values that run from exactly 0 to exactly 1 are shares, as a utilisation is.
+    ceiling = 1.0 if (least, most) == (0, 1) else math.inf
     stretches = _count_stretches(above)
-    return Signal(values, above, mean, scale, variance, stretches, values, durations, floor)
+    return Signal(
+        values, above, mean, scale, variance, stretches, values, durations, floor, ceiling
+    )
 
 
 def _count_stretches(above: BoolArray, chunk: int = 1 << 18) -> int:

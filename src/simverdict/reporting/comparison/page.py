@@ -1,10 +1,18 @@
 """What the report says of a comparison of scenarios."""
 
-from simverdict._wording import counted, number, percent, with_limits
-from simverdict.intervals.comparison import Comparison
+import math
+
+from simverdict._wording import counted, number, percent
+from simverdict.intervals.comparison import Comparison, Difference
 from simverdict.reporting.comparison.text import describe, finding
 from simverdict.reporting.parts import Content, Plot, settings
+from simverdict.reporting.single_run.phrases import limits_text
 from simverdict.reporting.table.plots import height
+
+
+def _width(difference: Difference) -> float | None:
+    width = difference.high - difference.low
+    return width if math.isfinite(width) else None
 
 
 def content(result: Comparison) -> Content:
@@ -13,8 +21,8 @@ def content(result: Comparison) -> Content:
     rows = [
         (
             str(name),
-            number(result.estimates[name], against=each.high - each.low),
-            *with_limits(each.estimate, each.low, each.high),
+            number(result.estimates[name], against=_width(each)),
+            *limits_text(each.estimate, each.low, each.high),
             finding(each),
         )
         for name, each in differences.items()

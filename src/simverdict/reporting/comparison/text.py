@@ -2,10 +2,10 @@
 
 import math
 
-from simverdict._wording import counted, number, percent, with_limits
+from simverdict._wording import counted, number, percent
 from simverdict.intervals.comparison import Comparison, Difference
 from simverdict.reporting.parts import Words
-from simverdict.reporting.single_run.phrases import subject
+from simverdict.reporting.single_run.phrases import limits_text, subject
 
 # A smaller gain than this is within the noise of a ratio of variances from ten replications.
 _CLEAR_GAIN = 1.5
@@ -15,7 +15,7 @@ def describe(result: Comparison) -> Words:
     """Each difference, and how they were found."""
     lines = [headline(result)]
     for name, difference in result.differences.items():
-        estimate, low, high = with_limits(difference.estimate, difference.low, difference.high)
+        estimate, low, high = limits_text(difference.estimate, difference.low, difference.high)
         lines.append(f"{name}: {estimate} ({low} to {high}), {finding(difference)}.")
     advice = []
     if any(each.low <= 0 <= each.high for each in result.differences.values()):
@@ -29,7 +29,9 @@ def headline(result: Comparison) -> str:
     if len(result.differences) > 1:
         intervals = f"intervals that hold together with {level} confidence"
     widths = [each.high - each.low for each in result.differences.values()]
-    own = number(result.estimates[result.baseline], against=min(widths))
+    own = number(
+        result.estimates[result.baseline], against=min(filter(math.isfinite, widths), default=None)
+    )
     return (
         f"The {subject(result)} in the baseline, {result.baseline}, is {own}. Each scenario's "
         f"difference from it, with {intervals}:"

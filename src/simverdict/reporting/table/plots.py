@@ -45,7 +45,7 @@ def draw_intervals(ax: Axes, rows: Mapping[Any, Any], label: str) -> None:
     edges = ax.get_xlim()
     ax.hlines(places, *np.clip(numbers[:, 1:].T, *edges), color=BLUE, label=label)
     step = -(-len(rows) // _MOST_LABELS)
-    ax.set_yticks(places[::step], [_short(name) for name in rows][::step])
+    ax.set_yticks(places[::step], [tick_label(name) for name in rows][::step])
     ax.set(xlim=edges, ylim=(len(rows) - 0.5, -0.5))
     legend_above(ax)
 
@@ -58,12 +58,13 @@ def _curves(curves: Mapping[Any, ExceedanceCurve], ax: Axes | None) -> Axes:
                 curve.thresholds, curve.low, curve.high, color=style["color"], alpha=0.2
             )
             # Matplotlib leaves a label that starts with an underscore out of the legend.
-            ax.plot(curve.thresholds, curve.estimate, label=f" {_short(name)}", **style)
+            ax.plot(curve.thresholds, curve.estimate, label=f" {tick_label(name)}", **style)
         ax.set(xlabel="Threshold", ylabel="Probability of exceedance")
         legend_above(ax, 4)
         return ax
 
 
-def _short(name: object) -> str:
-    text = str(name)
+def tick_label(name: object) -> str:
+    """A user's label, short enough for an axis. No font has a glyph for a control character."""
+    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(name))
     return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"

@@ -24,7 +24,7 @@ def stationary_limits(
     signal: Signal, level: float, rng: np.random.Generator
 ) -> tuple[float, float]:
     """The stationary bootstrap's percentile interval, at arch's optimal block length."""
-    if signal.n_runs == 1:
+    if signal.n_stretches == 1:
         return signal.mean, signal.mean
     values = signal.values.astype(np.float64)
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -92,7 +92,7 @@ def _rows(
     else:
         signal, truth = exceedances(values, model.threshold), model.probability
     precision, drifting = measure_precision(signal), drifts(signal)
-    shared = (signal.mean - truth, precision.std_error * signal.scale, signal.n_runs / 2)
+    shared = (signal.mean - truth, precision.std_error * signal.scale, signal.n_stretches / 2)
     for method, rng in methods.items():
         codes: set[str] = set()
         if method == "binomial":
