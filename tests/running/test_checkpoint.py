@@ -211,6 +211,35 @@ def test_a_newer_foreign_or_edited_file_is_refused_and_left_alone(tmp_path, stat
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
 
 
+def test_another_programs_unmarked_database_is_left_alone(tmp_path):
+    execute(tmp_path, "CREATE TABLE customers (name TEXT)")
+    before = (tmp_path / "calls.sqlite").read_bytes()
+    assert refusal(Desk(), tmp_path) == ("unsupported_format", "checkpoint")
+    assert (tmp_path / "calls.sqlite").read_bytes() == before
+
+
+def test_damage_that_only_hides_calls_is_reported(tmp_path):
+    replay(Desk(), tmp_path)
+    content = bytearray((file := tmp_path / "calls.sqlite").read_bytes())
+    # The third page holds the calls, and its fifth byte counts them.
+    assert content[2 * 4096 + 4] == 12
+    content[2 * 4096 + 4] = 9
+    file.write_bytes(content)
+    assert refusal(Desk(), tmp_path) == ("damaged_file", "checkpoint")
+
+
+def test_a_folder_without_a_finished_call_is_bound_to_nothing(tmp_path):
+    assert refusal(Desk(0, KeyError), tmp_path) == ("model_failed", "model")
+    table = replay(staffed, tmp_path, rng=2)
+    assert replay(staffed, tmp_path, rng=None).equals(table)
+
+
+def test_kept_calls_that_ignored_rng_are_still_warned_of(tmp_path):
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="never drew"):
+            replay(lambda trace, rng: os.urandom(1)[0], tmp_path)
+
+
 def test_no_damage_gives_a_wrong_table(tmp_path):
     table, file = replay(Desk(), tmp_path), tmp_path / "calls.sqlite"
     sound, rng = file.read_bytes(), np.random.default_rng(1)

@@ -25,6 +25,8 @@ def scheduler():
         threads_per_worker=2,
         host="127.0.0.1",
         dashboard_address=None,
+        # Left to themselves, older workers serve HTTP on all interfaces.
+        worker_dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
     ) as cluster:
         own = [psutil.Process(), *psutil.Process().children()]

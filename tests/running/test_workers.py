@@ -251,12 +251,13 @@ def test_the_first_failure_in_order_is_reported_though_a_later_one_comes_sooner(
         sv.replay(model, range(4), n_replicates=1, n_jobs=2)
 
 
-def test_a_failure_does_not_wait_for_slow_calls_after_it():
+def test_a_failure_does_not_wait_for_slow_calls_after_it(tmp_path):
     def model(trace, rng):
-        return time.sleep(600) if trace else 1 / 0
+        return (time.sleep(30) or (tmp_path / "ended").touch()) if trace else 1 / 0
 
     with pytest.raises(sv.InputError, match="ZeroDivisionError"):
-        sv.replay(model, range(4), n_replicates=1, n_jobs=2)
+        sv.replay(model, range(2), n_replicates=1, n_jobs=2)
+    assert not (tmp_path / "ended").exists()
 
 
 def test_a_batch_that_runs_out_of_time_hands_back_its_calls():
