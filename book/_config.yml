@@ -8,7 +8,7 @@ exclude_patterns: [_build, "**.ipynb_checkpoints"]
 execute:
   execute_notebooks: "off"
 
-bibtex_bibfiles: [references.bib, validation.bib, intervals.bib, running.bib]
+bibtex_bibfiles: [references.bib]
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]

@@ -8,7 +8,7 @@ NOTEBOOK_TABLES = {
     "kcb2000": [*rules.summarise_kcb2000.output, *COMPARISON],
     "kcb2001": [*rules.summarise_kcb2001.output, *COMPARISON, "benchmarks/results.csv"],
     "kim": [*rules.summarise_kim.output, *COMPARISON],
-    "discrepancies": [*rules.summarise_generators.output, *COMPARISON],
+    "discrepancies": [*rules.summarise_generators.output, *COMPARISON, "data/seeds/other_seeds.csv"],
     "exact_test": rules.summarise_exact_test.output,
     "robustness": rules.summarise_robustness.output,
     "single_run": rules.summarise_single_run.output,
