@@ -183,7 +183,7 @@ def open_checkpoint(path: object, work: Work) -> Iterator[Checkpoint]:
     with _explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
         database = sqlite3.connect(
-            folder.absolute() / _FILE, _PATIENCE_SECONDS, isolation_level=None
+            folder.absolute() / _FILE, timeout=_PATIENCE_SECONDS, isolation_level=None
         )
     with closing(database):
         # Bytes that are no text must reach the checksum, which then reports them.
