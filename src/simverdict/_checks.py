@@ -72,6 +72,14 @@ def check_count(name: str, value: object, *, minimum: int = 1, maximum: int | No
     return count
 
 
+def check_flag(name: str, value: object) -> bool:
+    """Return ``value`` if it is True or False: a number was probably meant for another option."""
+    if not isinstance(value, bool | np.bool_):
+        message = f"{named(name)} must be True or False, not {value!r}."
+        raise InputError(message, code="invalid_option", option=name)
+    return bool(value)
+
+
 def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     """Return ``value`` if it is one of ``choices``."""
     if not isinstance(value, str) or value not in choices:

@@ -22,7 +22,7 @@ from simverdict._spelling import named
 from simverdict._types import BoolArray, FloatArray, Seed
 from simverdict.intervals.chart_limits import auto_count_limits, bootstrap_count_limits
 from simverdict.intervals.data.cuts import Warmup, cut_run
-from simverdict.intervals.data.logs import Log, ReadSeries, one_log
+from simverdict.intervals.data.logs import CheckedLog, ReadSeries, one_log
 from simverdict.intervals.diagnostics import dependent_stretches, stretches_depend
 from simverdict.intervals.methods import unused_resamples
 from simverdict.intervals.precision.cycles import Precision, has_few_cycles, measure_precision
@@ -220,7 +220,7 @@ def _check_resamples(given: int | None, method: str, rate: float) -> int | None:
     return resamples
 
 
-def _monitored(monitor: object) -> Log:
+def _monitored(monitor: object) -> CheckedLog:
     try:
         log = one_log(monitor, None, None, least=1)
     except InputError as error:
@@ -229,7 +229,7 @@ def _monitored(monitor: object) -> Log:
     return log
 
 
-def _refuse_times(log: Log) -> None:
+def _refuse_times(log: CheckedLog) -> None:
     if log.end is not None:
         raise InputError(
             f"The chart counts values, not time. Read them without {named('times')}.",

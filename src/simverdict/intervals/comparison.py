@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from simverdict._checks import check_flag
 from simverdict._messages import Caution, InputError
 from simverdict._result import Result
 from simverdict._spelling import named, option
@@ -28,10 +29,10 @@ from simverdict.intervals.differences import (
     unpaired_difference,
 )
 from simverdict.intervals.methods import Procedure, check_level
-from simverdict.intervals.question import Question, check_flag, check_question
+from simverdict.intervals.question import Question, check_question
 from simverdict.intervals.replications import Results
 from simverdict.intervals.single_run import run_interval
-from simverdict.intervals.table import for_each, joint_origin, labelled
+from simverdict.intervals.table import for_each, gathered_warnings, joint_origin
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -171,7 +172,7 @@ def compare(
         confidence_level=level,
         method=method,
         **question._asdict(),
-        warnings=remarks + labelled(warnings),
+        warnings=remarks + gathered_warnings(warnings),
     )._with_origin(joint_origin(scenarios.values()))
 
 

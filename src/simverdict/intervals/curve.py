@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypedDict, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simverdict._checks import check_choice
+from simverdict._checks import check_choice, check_flag
 from simverdict._messages import Caution, InputError
 from simverdict._spelling import named
 from simverdict._types import FloatArray
@@ -22,7 +22,7 @@ from simverdict.intervals.precision.cycles import measure_precision
 from simverdict.intervals.precision.drift import drifts
 from simverdict.intervals.precision.ranks import value_at
 from simverdict.intervals.precision.sample import Sample
-from simverdict.intervals.question import Question, check_flag
+from simverdict.intervals.question import Question
 from simverdict.intervals.results import ExceedanceCurve
 from simverdict.intervals.single_run import run_fields
 from simverdict.intervals.table import IntervalTable, tabulate

@@ -2,9 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from simverdict._checks import check_number, check_probability
+from simverdict._checks import check_flag, check_number, check_probability
 from simverdict._messages import InputError
 from simverdict._spelling import named, option
 from simverdict.intervals.precision.sample import Sample
@@ -43,14 +41,6 @@ def check_question(
             option="quantile",
         )
     return Question(check_number("threshold", threshold), at_least)
-
-
-def check_flag(name: str, value: object) -> bool:
-    """Return ``value`` if it is True or False: a number was probably meant for another option."""
-    if not isinstance(value, bool | np.bool_):
-        message = f"{named(name)} must be True or False, not {value!r}."
-        raise InputError(message, code="invalid_option", option=name)
-    return bool(value)
 
 
 def needs_threshold(name: str) -> InputError:

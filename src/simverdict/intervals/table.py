@@ -45,7 +45,9 @@ def tabulate(ask: Callable[[Any], Row], groups: Mapping[Any, Any]) -> IntervalTa
     if not groups:
         raise InputError("The mapping is empty. Give it a series for each label.", code="no_data")
     rows = for_each(ask, groups)
-    table = IntervalTable(rows, labelled({label: row.warnings for label, row in rows.items()}))
+    table = IntervalTable(
+        rows, gathered_warnings({label: row.warnings for label, row in rows.items()})
+    )
     return table._with_origin(joint_origin(groups.values()))
 
 
@@ -60,7 +62,7 @@ def for_each(ask: Callable[[Any], Answer], groups: Mapping[Any, Any]) -> dict[An
     return answers
 
 
-def labelled(warnings: Mapping[Hashable, Iterable[Caution]]) -> tuple[Caution, ...]:
+def gathered_warnings(warnings: Mapping[Hashable, Iterable[Caution]]) -> tuple[Caution, ...]:
     """Each warning once, led by the labels that it concerns unless it concerns them all."""
     concerned: dict[Caution, list[str]] = {}
     for label, own in warnings.items():

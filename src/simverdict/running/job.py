@@ -53,7 +53,7 @@ def warn_of(cautions: Iterable[Caution], stacklevel: int) -> None:
         warnings.warn(ModelWarning(caution), stacklevel=stacklevel + 1)
 
 
-class Job:
+class CallPlan:
     """``n_calls`` calls for each run, of which ``n_kept`` came from the checkpoint.
 
     The model's ``changes`` since then are known at once, and should not wait for hours of calls.
@@ -148,6 +148,6 @@ class Job:
 
 
 @contextmanager
-def open_job(work: Work, n_calls: int, n_jobs: int, checkpoint: object) -> Iterator[Job]:
+def open_job(work: Work, n_calls: int, n_jobs: int, checkpoint: object) -> Iterator[CallPlan]:
     with nullcontext() if checkpoint is None else open_checkpoint(checkpoint, work) as store:
-        yield Job(work, n_calls, n_jobs, store)
+        yield CallPlan(work, n_calls, n_jobs, store)

@@ -7,7 +7,7 @@ from simverdict._messages import Caution
 from simverdict._spelling import option
 from simverdict._types import FloatArray
 from simverdict.intervals.diagnostics import rounded_length
-from simverdict.intervals.table import labelled
+from simverdict.intervals.table import gathered_warnings
 from simverdict.running.results import MultiSequentialInterval, SequentialInterval
 from simverdict.running.stopping import Look, Name
 
@@ -39,7 +39,7 @@ def conclude(
         reached=all(result.reached for result in results.values()),
         n_values=max(result.n_values for result in results.values()),
         needed_values=max(result.needed_values or 0 for result in results.values()) or None,
-        warnings=labelled({name: result.warnings for name, result in results.items()}),
+        warnings=gathered_warnings({name: result.warnings for name, result in results.items()}),
     )
 
 

@@ -12,7 +12,7 @@ from simverdict._checks import check_count
 from simverdict._types import Seed
 from simverdict.running.calls import check_model, entropy_from
 from simverdict.running.checkpoint import Work
-from simverdict.running.job import Job, open_job, warn_of
+from simverdict.running.job import CallPlan, open_job, warn_of
 from simverdict.running.progress import Status, check_progress, showing
 from simverdict.running.responses import Named, Responses
 from simverdict.running.traces import label_text, labelled
@@ -141,7 +141,7 @@ def replay(
     return _tabulate(answers, pd.Index([label for label, _ in runs]))
 
 
-def _status(job: Job, total: int) -> Status:
+def _status(job: CallPlan, total: int) -> Status:
     done = job.n_kept + job.n_made
     kept = f" ({job.n_kept:,} from the checkpoint)" if job.n_kept else ""
     return Status(f"{done:,} of {total:,} calls{kept}", job.n_made, total - done)

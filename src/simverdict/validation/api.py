@@ -8,7 +8,7 @@ from typing import Any, Literal, TypedDict, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simverdict._checks import as_generator, check_choice
+from simverdict._checks import as_generator, check_choice, check_flag
 from simverdict._messages import InputError
 from simverdict._types import Seed
 from simverdict.validation.data import grouping, inputs
@@ -22,7 +22,6 @@ from simverdict.validation.methods.holm import holm
 from simverdict.validation.methods.options import (
     DEPENDENCE,
     Options,
-    check_flag,
     check_options,
     check_unpaired,
 )

@@ -41,7 +41,7 @@ class _Estimates(NamedTuple):
     level: Callable[[], Estimate]
 
 
-def judge(
+def judge_closeness(
     data: RunTable | Samples, tolerance: Tolerance, alpha: float, dependence: str
 ) -> Closeness:
     if isinstance(data, RunTable):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from simverdict._types import FloatArray
-from simverdict.validation.closeness import judge
+from simverdict.validation.closeness import judge_closeness
 from simverdict.validation.data.grouping import Segments
 from simverdict.validation.data.run_table import RunTable
 from simverdict.validation.data.samples import Samples
@@ -34,7 +34,9 @@ def build_result(
     response: str | None = None,
 ) -> ValidationResult:
     ordered = runs.in_time_order()
-    closeness = judge(ordered, tolerance, options.alpha / options.n_responses, options.dependence)
+    closeness = judge_closeness(
+        ordered, tolerance, options.alpha / options.n_responses, options.dependence
+    )
     pvalue = outcome.pvalue if outcome.adjusted_pvalue is None else outcome.adjusted_pvalue
     # A p-value that equals an alpha such as 0.05 / 3 must not miss it by a rounding error.
     if math.isclose(pvalue, options.alpha, rel_tol=1e-8):

@@ -11,7 +11,7 @@ from simverdict._spelling import named, option
 from simverdict._types import FloatArray
 from simverdict._wording import counted, percent, verbatim
 from simverdict.intervals.data.clocks import Time
-from simverdict.intervals.data.logs import Kept, Log, one_log
+from simverdict.intervals.data.logs import CheckedLog, Kept, one_log
 from simverdict.intervals.inputs import MIN_VALUES, extremes
 from simverdict.intervals.precision import warmup as rules
 
@@ -27,7 +27,7 @@ _LEAST_STATES = 2
 class Run(NamedTuple):
     """One log, and what its warm-up leaves."""
 
-    log: Log
+    log: CheckedLog
     kept: Kept
     warnings: tuple[Caution, ...]
 
@@ -48,7 +48,7 @@ def cut_run(
 
 
 def cut_logs(
-    logs: Sequence[Log], warmup: Warmup, warmup_time: Time | None, *, least: int
+    logs: Sequence[CheckedLog], warmup: Warmup, warmup_time: Time | None, *, least: int
 ) -> tuple[list[Kept], tuple[Caution, ...]]:
     """One warm-up for all the logs, which must leave ``least`` values of each."""
     if isinstance(warmup, str) and warmup not in _RULES:
@@ -79,7 +79,7 @@ def cut_logs(
     return kept, warnings
 
 
-def common_slots(logs: Sequence[Log], most: int) -> tuple[FloatArray, float, float]:
+def common_slots(logs: Sequence[CheckedLog], most: int) -> tuple[FloatArray, float, float]:
     """Each log's averages in equal slots of the span that all have; their centre; and that span."""
     shortest = min(log.span for log in logs)
     count = min(most, max(len(log.values) for log in logs))
@@ -89,7 +89,9 @@ def common_slots(logs: Sequence[Log], most: int) -> tuple[FloatArray, float, flo
     return np.array(slots), centre, shortest
 
 
-def _by_rule(logs: Sequence[Log], rule: str, least: int) -> tuple[list[Kept], tuple[Caution, ...]]:
+def _by_rule(
+    logs: Sequence[CheckedLog], rule: str, least: int
+) -> tuple[list[Kept], tuple[Caution, ...]]:
     """The rules judge the average replication, in which noise hides a transient least."""
     is_timed = logs[0].end is not None
     if not is_timed and min(len(log.values) for log in logs) < MIN_VALUES:
@@ -121,18 +123,18 @@ def _by_rule(logs: Sequence[Log], rule: str, least: int) -> tuple[list[Kept], tu
     return kept, tuple(warnings)
 
 
-def _is_constant(log: Log) -> bool:
+def _is_constant(log: CheckedLog) -> bool:
     return len(set(extremes(log.values))) == 1
 
 
-def _automatic(logs: Sequence[Log]) -> tuple[float, str | None]:
+def _automatic(logs: Sequence[CheckedLog]) -> tuple[float, str | None]:
     """The share to cut, and any reason to doubt that it is enough."""
     settling = rules.settling_share(common_slots(logs, rules.SLOTS)[0].mean(axis=0))
     doubt = f"the values take {percent(settling)} of the run to reach their later level"
     return rules.safe_share(settling), doubt if 2 * settling > rules.MOST_SHARE else None
 
 
-def _mser5(logs: Sequence[Log]) -> tuple[float, str | None]:
+def _mser5(logs: Sequence[CheckedLog]) -> tuple[float, str | None]:
     if logs[0].end is not None:
         average = common_slots(logs, _MSER_SLOTS)[0].mean(axis=0)
     elif len(logs) > 1:
@@ -154,7 +156,7 @@ def _not_over(doubt: str, share: float) -> Caution:
     )
 
 
-def _too_little(log: Log, warmup: str | None, least: int, count: int) -> InputError:
+def _too_little(log: CheckedLog, warmup: str | None, least: int, count: int) -> InputError:
     if warmup is None:
         return InputError(
             f"Fewer than {least} of the {len(log.values):,} values hold for any time. Check "

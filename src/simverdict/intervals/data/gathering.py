@@ -12,7 +12,7 @@ from simverdict._spelling import named, option
 from simverdict._types import FloatArray
 from simverdict.intervals.data.clocks import Time
 from simverdict.intervals.data.cuts import Warmup, common_slots, cut_logs
-from simverdict.intervals.data.logs import Kept, Log, check_log, logs_of, was_read
+from simverdict.intervals.data.logs import CheckedLog, Kept, check_log, logs_of, was_read
 from simverdict.intervals.inputs import MIN_VALUES, Values, check_series
 from simverdict.intervals.precision.sample import Sample
 from simverdict.intervals.precision.signal import exceeds
@@ -32,7 +32,7 @@ class Replications:
     """
 
     keys: tuple[Hashable, ...] | None
-    logs: list[Log]
+    logs: list[CheckedLog]
     kept: list[Kept]
     singles: bool
     warnings: tuple[Caution, ...]
@@ -103,7 +103,7 @@ def gather(
                 code="too_few_values",
                 option="warmup",
             )
-        log = Log(_checked_numbers(numbers, keys))
+        log = CheckedLog(_checked_numbers(numbers, keys))
         return Replications(
             keys,
             [log],
@@ -202,7 +202,7 @@ def _clocks(times: Any, keys: tuple[Hashable, ...] | None, count: int) -> list[A
     return list(clocks)
 
 
-def _log(label: Hashable, series: object, times: object, end_time: Time | None) -> Log:
+def _log(label: Hashable, series: object, times: object, end_time: Time | None) -> CheckedLog:
     try:
         return check_log(series, times, end_time, least=1)
     except InputError as error:
@@ -228,7 +228,7 @@ def _dependent_results() -> Caution:
     )
 
 
-def _start_alike(logs: list[Log]) -> bool:
+def _start_alike(logs: list[CheckedLog]) -> bool:
     if min(len(log.values) for log in logs) < MIN_VALUES:
         return False
     return share_a_transient(common_slots(logs, SLOTS)[0])

@@ -51,7 +51,7 @@ class Kept(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Log:
+class CheckedLog:
     """Checked values. With an ``end`` they are states, each of which holds until the next time."""
 
     values: Values
@@ -111,7 +111,7 @@ class Log:
 
 def check_log(
     series: object, times: object, end_time: Time | None, *, least: int, clock: object = None
-) -> Log:
+) -> CheckedLog:
     """Check a run of ``least`` values or more. ``clock`` dates values that ``times`` does not."""
     if times is None and end_time is not None:
         raise InputError(
@@ -122,7 +122,9 @@ def check_log(
     # The times settle the order of a log of changes, whatever its index says.
     values, warnings = check_series(series, least=least, by_index=times is None)
     if times is None:
-        return Log(values, warnings, None if clock is None else check_clock(clock, len(values)))
+        return CheckedLog(
+            values, warnings, None if clock is None else check_clock(clock, len(values))
+        )
     _refuse_other_index(series, times)
     checked = check_clock(times, len(values))
     first, last = float(checked.times[0]), float(checked.times[-1])
@@ -141,10 +143,10 @@ def check_log(
             code="too_few_values",
             option="times",
         )
-    return Log(values, warnings, checked, end)
+    return CheckedLog(values, warnings, checked, end)
 
 
-def one_log(series: object, times: object, end_time: Time | None, *, least: int) -> Log:
+def one_log(series: object, times: object, end_time: Time | None, *, least: int) -> CheckedLog:
     """As :func:`check_log`, also for what the reader found if that is one run."""
     if not was_read(series):
         return check_log(series, times, end_time, least=least)
@@ -154,7 +156,9 @@ def one_log(series: object, times: object, end_time: Time | None, *, least: int)
     return log
 
 
-def logs_of(series: ReadSeries, times: object, end_time: Time | None, least: int) -> dict[str, Log]:
+def logs_of(
+    series: ReadSeries, times: object, end_time: Time | None, least: int
+) -> dict[str, CheckedLog]:
     """Each replication that the reader found, with the clock that it found."""
     if times is not None:
         raise InputError(

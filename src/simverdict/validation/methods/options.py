@@ -7,7 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from simverdict._checks import MAX_RESAMPLES, check_choice, check_count, check_probability
+from simverdict._checks import (
+    MAX_RESAMPLES,
+    check_choice,
+    check_count,
+    check_flag,
+    check_probability,
+)
 from simverdict._messages import InputError
 from simverdict._spelling import named, option
 from simverdict._types import FloatArray
@@ -92,16 +98,6 @@ def check_options(method: str, alpha: float, transform: str | None, **given: Any
         given["alternative"] = "greater" if upper else "two-sided"
     check_choice("alternative", given["alternative"], ALTERNATIVES)
     return Options(method, check_alpha(alpha), transform, **given)
-
-
-def check_flag(name: str, value: object) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(
-            f"{named(name)} must be True or False, not {value!r}.",
-            code="invalid_option",
-            option=name,
-        )
-    return bool(value)
 
 
 def check_unpaired(blocks: object, by: object, options: Options | None = None) -> None:

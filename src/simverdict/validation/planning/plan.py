@@ -10,6 +10,7 @@ from simverdict._checks import (
     as_generator,
     check_choice,
     check_count,
+    check_flag,
     check_number,
     check_probability,
 )
@@ -24,7 +25,6 @@ from simverdict.validation.methods.options import (
     ALTERNATIVES,
     DEPENDENCE,
     check_alpha,
-    check_flag,
     check_unpaired,
 )
 from simverdict.validation.planning.pilot import Pilot, shows_noise
