@@ -59,7 +59,7 @@ def basis(result: Comparison) -> list[str]:
         x.pairing_gain for x in result.differences.values() if x.pairing_gain is not None
     )
     if gains and gains[-1] < _CLEAR_GAIN:
-        lines.append("Pairing gained little or nothing: the results hardly move together.")
+        lines.append("Pairing gained little or nothing.")
     elif gains and math.isfinite(gains[0]):
         finite = [gain for gain in gains if math.isfinite(gain)]
         times = " to ".join(dict.fromkeys(map(number, (finite[0], finite[-1]))))

@@ -80,7 +80,7 @@ def _curve(result: ExceedanceCurve, ax: Axes | None) -> Axes:
 
 
 def _plain_ticks(ax: Axes, *names: str) -> None:
-    """CheckedLog axes label their ticks with formulas, which the house style shows as raw text."""
+    """Log axes label their ticks with formulas, which the house style shows as raw text."""
     for name in names:
         axis = getattr(ax, f"{name}axis")
         axis.set_major_formatter(FuncFormatter(lambda value, _: _PLAIN_NUMBERS.format(value)))
