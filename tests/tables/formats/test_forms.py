@@ -204,3 +204,13 @@ def test_any_text_is_read_or_refused(text):
             continue
         assert len(values)
         assert np.isfinite(values).all()
+
+
+def test_netlogos_spreadsheet_is_named_with_the_output_to_choose(tmp_path):
+    (path := tmp_path / "fire.csv").write_text(
+        '"BehaviorSpace results"\n"min-pxcor","max-pxcor"\n"-17","17"\n'
+        '"[run number]","1","2","3"\n"density","57","57","60"\n"[steps]","90","85","99"\n\n'
+        '"[initial & final values]","burned","burned","burned"\n,"31","28","44"\n'
+    )
+    with pytest.raises(sv.InputError, match="table output"):
+        sv.read_series(path, "burned")

@@ -86,3 +86,11 @@ def test_refusals_name_the_row(given, save):
         sv.read_series(given(pd.DataFrame({"y": []})))
     with pytest.raises(sv.InputError, match="damaged Parquet"):
         sv.read_series(save(b"PAR1" + bytes(50)))
+
+
+def test_text_and_categories_may_be_views_as_polars_keeps_them():
+    names = pa.array(["north", "south"], pa.string_view())
+    desks = pa.DictionaryArray.from_arrays(pa.array([0, 1, None, 1], pa.uint32()), names)
+    kinds = pa.array(["a", "a", "a", "b"], pa.string_view())
+    table = pa.table({"desk": desks, "kind": kinds, "wait": [1.5, 2.5, 3.5, 4.5]})
+    assert sv.read_series(table, "wait", where=["desk=south", "kind=a"]).values.tolist() == [2.5]

@@ -149,3 +149,14 @@ def xls(values):
 
 def test_xls():
     assert read(xls([1.234, 987.0])) == [1.234, 987]
+
+
+def test_times_of_day_name_the_same_runs_with_or_without_their_seconds():
+    book = openpyxl.Workbook()
+    book.active.append(["time", "wait"])
+    for minutes, wait in [(480, 1.5), (495, 2.5), (510, 4.0)]:
+        book.active.append([minutes / 1440, wait])
+        book.active.cell(book.active.max_row, 1).number_format = "h:mm"
+    model = io.StringIO("time,wait\n8:30:00,6.5\n8:15:00,3.5\n8:00:00,0.5\n")
+    runs = sv.read_runs(io.BytesIO(saved(book)), model, real="wait", run="time")
+    assert (runs.real.tolist(), runs.simulated.tolist()) == ([1.5, 2.5, 4], [[0.5], [3.5], [6.5]])

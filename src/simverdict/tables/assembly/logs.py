@@ -26,6 +26,7 @@ from simverdict.tables.meaning.last_row import refuse_unlabelled_total
 from simverdict.tables.meaning.missing_codes import refuse_missing_code
 from simverdict.tables.meaning.questions import refuse_named_mixture
 from simverdict.tables.meaning.review import review_series
+from simverdict.tables.meaning.sequences import counts_steps
 from simverdict.tables.meaning.summary_rows import summary_rows
 from simverdict.tables.meaning.timing import Timing, found_timing, given_timing
 from simverdict.tables.values.keys import combined, labels, own_keys, shown
@@ -122,6 +123,9 @@ def _in_order(
     by_row = request.replicate == "rows" and not numbered
     names, runs = _replications(table, numbered, by_row)
     clocks = [table.find(name) for name in [*request.times, *request.order_by]]
+    guessed = History(table, values, runs, {place, *numbered}, Timing)
+    if numbered and request.replicate is None and counts_steps(guessed, numbered[0]):
+        return _in_order(table, place, values, [], request)
     if clocks:
         parts = clocks[:1] if request.times else clocks
         timing = given_timing(table, parts, for_order=not request.times)

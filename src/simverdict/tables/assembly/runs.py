@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import reduce
 from itertools import compress
 from typing import Any, Generic, TypeAlias, TypedDict, TypeVar, Unpack, overload
 
@@ -12,14 +11,13 @@ from simverdict._messages import Caution, InputError
 from simverdict._origin import Origin
 from simverdict._spelling import option
 from simverdict._types import FloatArray
-from simverdict.tables.assembly import derived, pairing, side_checks, unpaired
-from simverdict.tables.assembly.filters import conditions, filtered
+from simverdict.tables.assembly import pairing, side_checks, unpaired
 from simverdict.tables.assembly.layouts import Request, in_one_table, in_two_tables
 from simverdict.tables.assembly.run_groups import Groups, RunKey, Side, run_name
 from simverdict.tables.assembly.run_summaries import Summary, named_summary
+from simverdict.tables.assembly.run_tables import check_request, open_tables
 from simverdict.tables.formats.file_format import FileFormat
-from simverdict.tables.formats.source import File, open_sources
-from simverdict.tables.grid.opening import open_table
+from simverdict.tables.formats.source import File
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import Codes, Names, as_codes, as_names, quoted
 
@@ -203,12 +201,14 @@ def read_runs(
         by_day=by_day or by == "hour",
         by=by,
     )
-    _check(request, has_two_files=simulated_file is not None)
+    check_request(request, has_two_files=simulated_file is not None)
     forms = [file_format or FileFormat(), simulated_format or file_format or FileFormat()]
     files = [file] if simulated_file is None else [file, simulated_file]
     named = [*as_names("pool", pool), *as_names("blocks", blocks), *as_names("by", by)]
     codes = as_codes(missing)
-    tables = _tables(files, forms, request, as_names("where", where), named, codes, drop_missing)
+    tables = open_tables(
+        files, forms, request, as_names("where", where), named, codes, drop_missing
+    )
     if not paired:
         if by is not None:
             raise InputError(
@@ -264,7 +264,7 @@ def _responses(
 ) -> pairing.Responses:
     side_checks.check_values(*groups)
     found = pairing.responses(*groups, summaries)
-    _refuse_same_cells(groups[0].side, groups[1].side)
+    side_checks.refuse_same_cells(groups[0].side, groups[1].side)
     side_checks.review_sides(*groups, are_keys_named=bool(request.run), paired=paired)
     return found
 
@@ -299,76 +299,6 @@ def _runs(
         warnings=warnings,
         _origin=Origin(", ".join(real), tuple(inputs), notes, warnings),
     )
-
-
-def _refuse_same_cells(real: Side, simulated: Side) -> None:
-    ours, theirs = real.table, simulated.table
-    is_one_table = (ours.name, ours.source.sha256) == (theirs.name, theirs.source.sha256)
-    if (
-        is_one_table
-        and real.values == simulated.values
-        and np.array_equal(ours.lines, theirs.lines)
-    ):
-        raise InputError(
-            f"{ours.name} would be compared with itself. Check the files, "
-            f"{option('FileFormat.sheet')} and {option('simulated')}.",
-            code="same_data",
-            option="simulated",
-        )
-
-
-def _check(request: Request, has_two_files: bool) -> None:
-    if not request.real:
-        raise InputError(
-            f"Name the column of real values with {option('real')}.",
-            code="column_needed",
-            option="real",
-        )
-    if request.by_position and (request.run or request.simulated_run or request.summarised):
-        raise InputError(
-            (
-                f"{option('by_position', True)} makes each row a run, so drop {option('run')} and "
-                f"{option('summary')}."
-            ),
-            code="conflicting_options",
-            option="by_position",
-        )
-    if request.value and has_two_files:
-        raise InputError(
-            (
-                f"{option('value')} is for one file. With two, name the model's with "
-                f"{option('simulated')}."
-            ),
-            code="conflicting_options",
-            option="value",
-        )
-
-
-def _tables(
-    files: list[File],
-    forms: list[FileFormat],
-    request: Request,
-    where: list[str],
-    named: list[str],
-    missing: tuple[str, ...],
-    lenient: bool,
-) -> list[Table]:
-    tests = conditions(where)
-    tested = [test.column for test in tests]
-    ours = [*request.real, *request.value, *request.run]
-    theirs = [*request.simulated, *(request.simulated_run or request.run)]
-    theirs += [request.replicate] if request.replicate else []
-    wanted = [ours + theirs] if len(files) == 1 else [ours, theirs + ours * (not request.simulated)]
-    tables = []
-    for source, form, names in zip(open_sources(files), forms, wanted, strict=False):
-        table = open_table(source, form, derived.with_terms(names + tested) + named, lenient)
-        table = derived.with_differences(replace(table, missing=missing), tested)
-        tables.append(reduce(derived.with_calendar, named, table).settling(named))
-    for name in named + tested:
-        if not any(table.has(name) for table in tables):
-            tables[-1].find(name)
-    chosen = (filtered(t, [test for test in tests if t.has(test.column)], lenient) for t in tables)
-    return list(map(derived.with_differences, chosen, wanted))
 
 
 def _described(side: Side) -> str:

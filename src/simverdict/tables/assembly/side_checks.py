@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from simverdict._messages import InputError
+from simverdict._spelling import option
 from simverdict._types import FloatArray, IntArray
 from simverdict.tables.assembly.run_groups import Groups, Side
 from simverdict.tables.meaning import review
@@ -48,6 +49,23 @@ def check_values(real: Groups, simulated: Groups) -> None:
             converted.add((*ours, *theirs))
             pairs = [(real, c) for c in ours] + [(simulated, c) for c in theirs]
             to_one_unit([(groups.side.table, c, groups.numbers[c]) for groups, c in pairs])
+
+
+def refuse_same_cells(real: Side, simulated: Side) -> None:
+    """Refuse to compare some cells with themselves."""
+    ours, theirs = real.table, simulated.table
+    is_one_table = (ours.name, ours.source.sha256) == (theirs.name, theirs.source.sha256)
+    if (
+        is_one_table
+        and real.values == simulated.values
+        and np.array_equal(ours.lines, theirs.lines)
+    ):
+        raise InputError(
+            f"{ours.name} would be compared with itself. Check the files, "
+            f"{option('FileFormat.sheet')} and {option('simulated')}.",
+            code="same_data",
+            option="simulated",
+        )
 
 
 def review_sides(real: Groups, simulated: Groups, *, are_keys_named: bool, paired: bool) -> None:

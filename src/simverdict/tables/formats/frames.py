@@ -37,6 +37,8 @@ _TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 def as_arrow(frame: Any) -> Any:
     """A frame of pandas, or of any library that speaks Arrow. An index becomes the last columns."""
     if not hasattr(frame, "iloc"):
+        if hasattr(frame, "to_frame"):
+            frame = frame.to_frame(frame.name or "value")
         return pa.table(frame)
     if frame.ndim == 1:
         frame = frame.to_frame("value" if frame.name is None else frame.name)
@@ -133,9 +135,22 @@ def _headed(first: Any, length: int, read: Callable[[int], Any], form: FileForma
     return Headed(names, length, sample, cache(lambda place: _column(read(place), form)), durations)
 
 
+def _plain(cells: Any) -> Any:
+    """Polars keeps text as views, which few of Arrow's functions accept."""
+    if not pa.types.is_string_view(cells.type):
+        return cells
+    try:
+        return cells.cast(pa.large_string())
+    except pa.ArrowNotImplementedError:  # Old versions of pyarrow lack this cast too.
+        return pa.chunked_array([cells.to_pylist()], pa.large_string())
+
+
 def _column(cells: Any, form: FileFormat) -> Column:
     if pa.types.is_dictionary(cells.type):
-        cells = cells.cast(cells.type.value_type)
+        levels = [_plain(pa.chunked_array([chunk.dictionary])) for chunk in cells.chunks]
+        parts = [own.take(chunk.indices) for own, chunk in zip(levels, cells.chunks, strict=True)]
+        cells = pa.chunked_array([each for part in parts for each in part.chunks] or [[]])
+    cells = _plain(cells)
     if pa.types.is_duration(cells.type):
         ticks = cells.cast(pa.int64()).to_numpy()
         return NumberColumn(ticks / (_TICKS_A_SECOND[cells.type.unit] * SECONDS_IN[form.time_unit]))

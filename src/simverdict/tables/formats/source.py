@@ -183,7 +183,7 @@ def open_source(file: File, name: str) -> Source:
         from simverdict.tables.formats import frames
 
         table = frames.as_arrow(file)
-        return Source(name, frames.checksum(table), table.nbytes, b"", table=table)
+        return Source(name, frames.checksum(table), table.get_total_buffer_size(), b"", table=table)
     if isinstance(file, str | os.PathLike):
         source = _from_path(Path(file), name)
     elif hasattr(file, "read"):

@@ -5,9 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from simverdict._messages import InputError
+from simverdict._spelling import option
 from simverdict._wording import counted
 from simverdict.tables import vocabulary
 from simverdict.tables.formats.columns import TEXT, TextColumn
+from simverdict.tables.formats.rows import NumberedRow
 from simverdict.tables.grid.table import Table, matching
 from simverdict.tables.label_text import folded
 
@@ -29,6 +32,18 @@ def without_jaamsim_summaries(table: Table) -> Table:
         table.note(f"skipped {count} with an empty Replication.")
         return table.select(~summaries)
     return table
+
+
+def refuse_netlogo_spreadsheet(name: str, rows: Sequence[NumberedRow]) -> None:
+    """BehaviorSpace's spreadsheet stacks settings, statistics and steps in each run's column."""
+    for line, (first, *rest) in (pair for pair in rows if pair[1]):
+        if first == "[run number]" and rest and all(cell.isdecimal() for cell in rest):
+            raise InputError(
+                f"{name} is BehaviorSpace's spreadsheet, which stacks several tables with a column "
+                f"for each run (line {line}). Choose its table output, which can be read as it is; "
+                f"or name one part with {option('FileFormat.header_line')}.",
+                code="unsupported_format",
+            )
 
 
 def turned(table: Table, wanted: Sequence[str]) -> Table:

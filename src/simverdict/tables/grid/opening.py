@@ -81,6 +81,7 @@ def _from_rows(
         raise InputError(f"{name} is empty.", code="no_data")
     heading = _completed(find_heading(rows.sample, wanted, form.header_line), rows, name)
     if not (form.header_line or form.last_line):
+        exports.refuse_netlogo_spreadsheet(name, rows.sample)
         _refuse_report(name, rows, heading)
     width = len(heading.names)
     padded = ((line, row + [""] * (width - len(row))) for line, row in rows.sample)

@@ -26,7 +26,8 @@ def warn_of_classes(history: History, explained: Collection[int]) -> None:
     table = history.table
     known = {*explained, *table.filtered_by, *(each.column for each in history.crossed)}
     unexplained = [each for each in history.open_factors if each.column not in known]
-    candidates, values = list(filter(_marks_classes, unexplained)), history.values
+    candidates = [f for f in unexplained if _marks_classes(f) and not _marks_periods(history, f)]
+    values = history.values
     if not candidates:
         return
     rows = some_rows(len(values), _ENOUGH_ROWS)
@@ -64,6 +65,16 @@ def _marks_classes(factor: Factor) -> bool:
         len(factor) <= _MOST_CODES
         and not _is_tally(numbers)
         and factor.counts.mean() > _LEAST_ROWS + 1
+    )
+
+
+def _marks_periods(history: History, factor: Factor) -> bool:
+    """Many labels, one after another along a clock, are days or weeks. Some of those are busy."""
+    return (
+        len(factor) > 4
+        and factor.is_blocked
+        and not factor.is_equal
+        and (history.n_runs == 1 and history.clock_column is not None)
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from simverdict._types import FloatArray, IntArray
 from simverdict.tables import vocabulary
 from simverdict.tables.meaning import roles
-from simverdict.tables.meaning.contrasts import contrast
+from simverdict.tables.meaning.contrasts import Contrast, contrast
 from simverdict.tables.meaning.crossing import is_crossed
 from simverdict.tables.meaning.factors import Factor
 from simverdict.tables.meaning.history import History
@@ -39,9 +39,8 @@ def divisions(history: History, strata: IntArray | None = None) -> list[Division
 
 def _splitting(history: History, factor: Factor, strata: IntArray | None) -> Division | None:
     """A factor that is constant in each replication, and may be a setting of a sweep."""
-    firsts = np.unique(history.runs, return_index=True)[1]
+    firsts, means = history.first_rows, history.run_means
     factor = factor.among(firsts)
-    means = np.bincount(history.runs, history.values) / np.bincount(history.runs)
     if strata is not None:
         strata = strata[firsts]
         if factor.follows(strata):
@@ -58,15 +57,22 @@ def _splitting(history: History, factor: Factor, strata: IntArray | None) -> Div
         is_label = is_label and factor.is_even and found.explains(_MOST)
     if is_label and found.explains(_MUCH):
         return Division(found, _SPLITS, True)
-    if not (factor.is_planned or (is_label and numbers is None)):
+    if not (factor.is_planned or (is_label and numbers is None) or _differ_in_equal_parts(found)):
         return None
     # The p-values for a question and for a warning. Groups that count from 0 or 1 may be batches
     # or processors, and groups such as 5, 10 and 20 are settings even if noise hides their effect.
-    if factor.is_count or (numbers is not None and _are_seeds(numbers)):
-        asks, warns = 0.001, 0.01
+    if factor.is_count or factor.is_week or _are_seeds(factor):
+        asks, warns = 0.001, 0.05 if factor.is_equal else 0.01
+    elif numbers is None:
+        asks, warns = 0.01, 1 if factor.is_equal and factor.is_planned else 0.05
     else:
-        asks, warns = (0.01, 0.05) if numbers is None else (0.05, 1)
+        asks, warns = 0.05, 1
     return Division(found, _SPLITS, found.p_value < asks) if found.p_value < warns else None
+
+
+def _differ_in_equal_parts(found: Contrast) -> bool:
+    """Equal counts and a difference may each be chance, but seldom both."""
+    return found.factor.is_equal and found.p_value < 0.05 and found.share > _SOME / 2
 
 
 def _crossings(history: History, crossed: list[Factor]) -> list[Division | None]:
@@ -78,7 +84,7 @@ def _crossings(history: History, crossed: list[Factor]) -> list[Division | None]
     may_step = [f for f in rest if not clocks or (is_diary and not f.is_blocked)]
     step = max(
         (f for f in may_step if _is_step(history, f)),
-        key=lambda f: (f.is_count, f.changes),
+        key=lambda f: (len(f) >= _MANY_STEPS, f.is_count, f.changes),
         default=None,
     )
     others = [f for f in rest if step is None or not f.follows(step.codes)]
@@ -148,7 +154,8 @@ def _crossing(history: History, factor: Factor, is_diary: bool, is_alone: bool) 
 def _has_own_times(history: History) -> bool:
     """Whether a clock gives the rows times of their own, as the rows of a design have not."""
     column = history.clock_column
-    return column is not None and all(each.column != column for each in history.factors)
+    parts = history.timing.columns if history.timing.is_dated else (column,)
+    return column is not None and not {each.column for each in history.factors}.issuperset(parts)
 
 
 def _is_regular_grid(history: History) -> bool:
@@ -165,12 +172,17 @@ def _may_number_runs(history: History, factor: Factor) -> bool:
         return False
     if factor.numbers is None:
         return _has_one_stem(factor) or all(len(level) == 1 for level in factor.levels)
-    return factor.is_consecutive or _are_seeds(factor.numbers)
+    return factor.is_consecutive or _are_seeds(factor)
 
 
-def _are_seeds(numbers: FloatArray) -> bool:
-    """Whether the numbers are whole, and too large or too odd to be round settings."""
-    return bool(not (numbers % 1).any() and numbers.min() > 40 and (numbers % 5).any())
+def _are_seeds(factor: Factor) -> bool:
+    """Whether the numbers are whole, and too large or too odd to be settings."""
+    numbers = factor.numbers
+    if numbers is None or (numbers % 1).any() or not (numbers % 5).any():
+        return False
+    # A few values at equal distances, such as 57, 58 and 59, are a range that someone swept.
+    is_range = 2 < len(numbers) < factor.counts.min() and not np.diff(np.sort(numbers), 2).any()
+    return bool(numbers.min() > (1000 if is_range else 40))
 
 
 def _restarting(history: History, factor: Factor) -> Division | None:
@@ -184,6 +196,7 @@ def _restarting(history: History, factor: Factor) -> Division | None:
         if (
             column != factor.column
             and not is_lesser
+            and not _is_hour_of_day(times)
             and history.restarts(times)[changes].mean() >= 0.8
         ):
             sign = f"changes where {history.table.titles([column])} starts again"
@@ -192,8 +205,15 @@ def _restarting(history: History, factor: Factor) -> Division | None:
             is_sure = not (history.timing.is_dated and _has_own_times(history))
             if not (is_sure or factor.is_count or found.explains(_SOME)):
                 return None
-            return Division(found, sign, is_sure, history.n_runs == 1 or history.takes_replicates)
+            may_number_runs = history.n_runs == 1 or history.takes_replicates
+            clock = column if column in history.timing.columns and not factor.is_count else None
+            return Division(found, sign, is_sure, may_number_runs, clock=clock)
     return None
+
+
+def _is_hour_of_day(times: FloatArray) -> bool:
+    """Opening hours start again each day. A model's own clock starts near zero."""
+    return bool(times.min() >= 5 and 12 < times.max() <= 24 and not (times % 1).any())
 
 
 def _orderly(history: History, factor: Factor) -> Division | None:
@@ -204,13 +224,20 @@ def _orderly(history: History, factor: Factor) -> Division | None:
     changes = np.count_nonzero((ordered.codes[1:] != ordered.codes[:-1]) & history.in_one_run)
     blocks = history.n_runs * len(factor)
     is_blocked = changes + history.n_runs <= blocks <= len(history.values) / 3
-    if not (is_blocked or factor.is_planned or ordered.is_planned):
+    if not (is_blocked or factor.is_planned or ordered.is_planned or factor.is_equal):
+        return None
+    if factor.numbers is not None and _is_hour_of_day(factor.numbers) and not factor.is_even:
         return None
     found = contrast(ordered, history.values[history.order])
     may_number_runs = _may_number_runs(history, factor) and factor.is_count
     is_numbered = may_number_runs and is_blocked and factor.counts.min() >= 5 and factor.is_balanced
-    is_sure = found.explains(_MOST) and not factor.is_week
+    # Days have as many customers as chance brings, where settings have a number that was chosen.
+    may_be_days = factor.is_consecutive and len(factor) > 4 and not factor.is_balanced
+    is_sure = found.explains(_MOST) and not (factor.is_week or may_be_days)
     is_likely = found.share > _MOST and found.p_value < 0.05
+    if history.n_runs == 1 and factor.is_equal and len(factor) < 7:
+        # Shifts and desks do not serve exactly as many customers each, one after the other.
+        is_likely = is_likely or is_blocked or _differ_in_equal_parts(found)
     if not (is_numbered or is_likely or found.explains(_SOME if is_blocked else _MUCH)):
         return None
     return Division(found, "divides the rows in a regular way", is_sure, may_number_runs)

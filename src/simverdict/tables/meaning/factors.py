@@ -73,6 +73,11 @@ class Factor:
         return bool(self.counts.min() >= 0.5 * self.counts.max())
 
     @property
+    def is_equal(self) -> bool:
+        """Whether every level has the same number of rows, and more than two."""
+        return bool(not np.ptp(self.counts) and self.counts[0] > 2)
+
+    @property
     def is_even(self) -> bool:
         """Whether the counts vary far less than those of levels drawn at random, by chi-square."""
         return bool(self.counts.var(ddof=1) < 0.2 * self.counts.mean())

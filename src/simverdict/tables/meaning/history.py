@@ -61,6 +61,14 @@ class History:
         return int(self.runs.max()) + 1
 
     @cached_property
+    def first_rows(self) -> IntArray:
+        return np.unique(self.runs, return_index=True)[1]
+
+    @cached_property
+    def run_means(self) -> FloatArray:
+        return np.bincount(self.runs, self.values) / np.bincount(self.runs)
+
+    @cached_property
     def order(self) -> Order:
         return rows_by_run(self.runs)
 
@@ -153,8 +161,15 @@ class History:
         # A few thousand rows tell as much as all.
         rows = some_rows(len(self.values), 20_000)
         times, sampled = self.timing.times[rows], factor.among(rows)
+        if len(factor) > 4 and factor.is_consecutive and _is_day_number(sampled, times):
+            return True
         months = times.astype("M8[s]").astype("M8[M]").astype(np.int64) % 12
         parts = ((times // _DAY % 7).astype(int), (times // _HOUR % 24).astype(int), months)
         return any(
             2 * len(set(part.tolist())) <= len(rows) and sampled.follows(part) for part in parts
         )
+
+
+def _is_day_number(factor: Factor, times: FloatArray) -> bool:
+    days = np.unique(times // _DAY, return_inverse=True)[1]
+    return days.max() + 1 == len(factor) and factor.follows(days)

@@ -48,7 +48,8 @@ def naming_columns(table: Table, taken: Collection[int]) -> list[int]:
     if len(run) > 1 and numbered:
         return [column for column in run if column not in numbered]
     # A month or a weekday describes runs without naming them, and a site tells equal dates apart.
-    text = [c for c in table.columns if c not in taken and kind(table.sample, c) == "text"]
+    free = [c for c in table.columns if c not in taken and c not in table.derived]
+    text = [c for c in free if kind(table.sample, c) == "text"]
     naming = [
         column
         for column in run

@@ -20,6 +20,7 @@ class Division:
     """A factor that divides the rows, how that shows, and what else the factor may be.
 
     With ``ties_clock``, its levels share their times, so that no sorting makes one run of them.
+    ``clock`` is a column by which the rows may be sorted into one run after all.
     """
 
     contrast: Contrast
@@ -28,6 +29,7 @@ class Division:
     may_number_runs: bool = False
     may_be_clock: bool = False
     ties_clock: bool = False
+    clock: int | None = None
 
 
 def raise_or_warn(table: Table, divisions: Sequence[Division]) -> None:
@@ -72,6 +74,9 @@ def _described(table: Table, division: Division) -> tuple[str, str]:
         text += f" {replications}" * division.may_number_runs
     if division.may_be_clock:
         text += f" If it is the clock, give {option('order_by', title)}."
+    if division.clock is not None:
+        order = option("order_by", table.title(division.clock))
+        text += f" If the rows are one run, sort them with {order} (and a time of day after it)."
     return text, argument
 
 

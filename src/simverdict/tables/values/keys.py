@@ -24,6 +24,7 @@ _CHUNK = 50_000
 _STAMP = re.compile(r"^(.*?)(?:[ ,Tt]+(\d{1,2}:\d\d.*))?$", re.MULTILINE)
 _TYPED_ENDING = re.compile(rf"(?<=\d){TYPED}$")
 _WHOLE = re.compile(r"([-+]?\d{1,30})(?:[.,]0{1,2})?")
+_TIME_OF_DAY = re.compile(r"(\d\d?)(:\d\d)(:\d\d)?")
 _SCIENTIFIC = re.compile(r"[-+]?\d+(?:\.\d*)?e[-+]?\d{1,2}|\d+\.0+")
 
 
@@ -61,14 +62,15 @@ class Labels:
 
 
 def as_key(label: str) -> Key:
-    """A label in a form that is equal for 7, 07 and 7.0, and for "Mon" and "mon "."""
+    """A label in a form that is equal for 7, 07 and 7.0; "Mon" and "mon "; 8:15 and 08:15:00."""
     text = folded(label)
     if whole := _WHOLE.fullmatch(text):
         return int(whole[1])
     if _SCIENTIFIC.fullmatch(text):
         number = float(text)
         return int(number) if number.is_integer() else repr(number)
-    name = _Name(text)
+    time = _TIME_OF_DAY.fullmatch(text)
+    name = _Name(f"{int(time[1])}{time[2]}{time[3] or ':00'}" if time else text)
     name.spelling = label
     return name
 

@@ -1,0 +1,126 @@
+"""Counts of replications, of steps and of days, told apart by what goes with them."""
+
+import io
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+import simverdict as sv
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(8)
+
+
+def saved(table):
+    return io.StringIO(table.to_csv(index=False))
+
+
+def crossed(**loops):
+    return pd.DataFrame(itertools.product(*loops.values()), columns=list(loops))
+
+
+def chain(rng, size):
+    return 20 + lfilter([1], [1, -0.9], rng.normal(size=size))
+
+
+def advice(found):
+    return " ".join(map(str, found.warnings))
+
+
+class TestSteps:
+    @pytest.mark.parametrize("heading", ["run", "trial"])
+    def test_values_that_resemble_their_neighbours_are_one_run(self, rng, heading):
+        table = pd.DataFrame({heading: range(400), "y": chain(rng, 400)})
+        found = sv.read_series(saved(table), "y")
+        assert len(found.values) == 400
+        assert f'replicate="{heading}"' in advice(found)
+        said = sv.read_series(saved(table), "y", replicate=heading)
+        assert (len(said.replications), said.warnings) == (400, ())
+        assert len(sv.read_series(saved(table), "y", order_by=heading).values) == 400
+
+    def test_rows_headed_as_replications_stay_so_with_a_warning(self, rng):
+        table = pd.DataFrame({"replication": range(100), "y": chain(rng, 100)})
+        found = sv.read_series(saved(table), "y")
+        assert len(found.replications) == 100
+        assert 'replicate="none"' in advice(found)
+
+    def test_the_iterations_of_several_chains_are_no_replications(self, rng):
+        table = crossed(ketju=range(1, 5), iteration=range(1, 201)).assign(y=chain(rng, 800))
+        with pytest.raises(sv.InputError, match='replicate="ketju"'):
+            sv.read_series(saved(table), "y")
+
+    def test_neighbours_in_a_sweep_stay_replications(self, rng):
+        table = crossed(koko=[5, 10, 20], _=range(20)).drop(columns="_").assign(run=range(60))
+        table["y"] = table.koko + rng.normal(size=60)
+        found = sv.read_series(saved(table), "y", pool="koko")
+        assert (len(found.replications), found.warnings) == (60, ())
+
+    def test_a_few_iterations_may_be_replications(self, rng):
+        table = pd.DataFrame({"iteration": range(20), "y": rng.normal(size=20)})
+        assert 'replicate="iteration"' in advice(sv.read_series(saved(table), "y"))
+
+    def test_the_question_is_of_the_detector_and_not_of_its_intervals(self, rng):
+        table = crossed(alku=range(0, 3600, 300), loop_id=["a0", "a1", "b0"])
+        with pytest.raises(sv.InputError, match='where="loop_id=a0"'):
+            sv.read_series(saved(table.assign(y=rng.normal(13, 1, 36))), "y")
+
+
+class TestSettings:
+    @pytest.mark.parametrize("levels", [[57, 58, 59], ["perus", "uusi", "vanha"]])
+    def test_settings_are_named_although_noise_hides_their_effect(self, rng, levels):
+        table = pd.DataFrame({"run": range(30), "a": np.repeat(levels, 10)})
+        table["y"] = np.concatenate([rng.permutation(10) + 0.5 + n / 10 for n in range(3)])
+        assert 'by="a"' in advice(sv.read_series(saved(table), "y"))
+
+    def test_equal_blocks_without_a_count_or_a_clock_are_named(self, rng):
+        table = pd.DataFrame({"a": np.repeat(["perus", "uusi"], 12), "y": rng.normal(9, 1, 24)})
+        assert 'by="a"' in advice(sv.read_series(saved(table), "y"))
+
+    @pytest.mark.parametrize("count", [range(30), np.repeat(range(10), 3)])
+    def test_the_count_is_still_found_once_a_setting_is_picked(self, rng, count):
+        table = pd.DataFrame({"a": [5, 10, 20] * 10, "b": count, "y": rng.normal(9, 1, 30)})
+        assert 'replicate="b"' in advice(sv.read_series(saved(table), "y", where="a=10"))
+
+
+class TestDiaries:
+    @pytest.fixture
+    def log(self, rng):
+        days = rng.integers(12, size=900)
+        seconds = np.sort(days * 86400 + rng.integers(8 * 3600, 18 * 3600, size=900))
+        stamps = pd.Timestamp("2024-03-04") + pd.to_timedelta(seconds, unit="s")
+        return pd.DataFrame(
+            {
+                "pvm": stamps.strftime("%Y-%m-%d"),
+                "klo": stamps.strftime("%H:%M:%S"),
+                "min": seconds / 60,
+                "pv": seconds // 86400 + 1,
+                "vp": np.array(["ma", "ti", "ke", "to", "pe", "la", "su"])[stamps.day_of_week],
+                "tunti": stamps.hour,
+                "y": rng.exponential(size=900),
+            }
+        )
+
+    def test_opening_hours_do_not_make_replications_of_the_days(self, log):
+        assert sv.read_series(saved(log[["vp", "tunti", "y"]]), "y").warnings == ()
+
+    @pytest.mark.parametrize("clock", [["pvm", "klo"], ["min"]])
+    def test_a_busy_day_is_no_class_of_customers(self, log, clock):
+        log.loc[log.pv == 5, "y"] *= 8
+        assert sv.read_series(saved(log[[*clock, "pv", "y"]]), "y").warnings == ()
+
+    def test_a_log_saved_desk_by_desk_is_told_how_to_sort(self, rng):
+        table = pd.DataFrame({"desk": np.repeat(["north", "south"], [40, 55])})
+        table["arrival"] = np.concatenate([np.sort(rng.uniform(0, 99, n)) for n in (40, 55)])
+        with pytest.raises(sv.InputError, match='order_by="arrival"'):
+            sv.read_series(saved(table.assign(y=rng.exponential(size=95))), "y")
+
+    def test_the_week_that_blocks_runs_does_not_name_them(self, rng):
+        table = crossed(day=pd.date_range("2024-03-04", periods=14), hour=[8, 9])
+        table[["real", "sim1", "sim2"]] = rng.normal(9, 1, (28, 3))
+        runs = sv.read_runs(saved(table), real="real", by="hour", blocks="week")
+        assert (runs.keys[0], runs.blocks[0]) == ("2024-03-04", "2024-W10")
