@@ -75,7 +75,7 @@ FORMS = {
     "aligned columns": aligned,
     "all quoted": lambda rows: as_text(rows, quoting=csv.QUOTE_ALL),
     "space after delimiter": lambda rows: as_text(rows).replace(",", ", "),
-    "trailing delimiter": lambda rows: as_text(rows, lineterminator=",\n"),
+    "trailing delimiter": lambda rows: as_text([[*row, ""] for row in rows]),
     "sep line": lambda rows: "sep=;\n" + as_text(rows, ";"),
     "windows line ends": lambda rows: as_text(rows, lineterminator="\r\n"),
     "old mac line ends": lambda rows: as_text(rows, lineterminator="\r"),

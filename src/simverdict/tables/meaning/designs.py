@@ -237,7 +237,7 @@ def _orderly(history: History, factor: Factor) -> Division | None:
     is_likely = found.share > _MOST and found.p_value < 0.05
     if history.n_runs == 1 and factor.is_equal and len(factor) < 7:
         # Shifts and desks do not serve exactly as many customers each, one after the other.
-        is_likely = is_likely or is_blocked or _differ_in_equal_parts(found)
+        is_likely = is_likely or bool(is_blocked) or _differ_in_equal_parts(found)
     if not (is_numbered or is_likely or found.explains(_SOME if is_blocked else _MUCH)):
         return None
     return Division(found, "divides the rows in a regular way", is_sure, may_number_runs)
