@@ -77,6 +77,11 @@ class TestSettings:
         table["y"] = np.concatenate([rng.permutation(10) + 0.5 + n / 10 for n in range(3)])
         assert 'by="a"' in advice(sv.read_series(saved(table), "y"))
 
+    def test_a_few_shuffled_replications_at_two_loads_are_named(self, rng):
+        loads = [0.5, 0.6, 0.6, 0.5, 0.5, 0.6, 0.5, 0.6, 0.6, 0.5]
+        table = pd.DataFrame({"run": range(10), "a": loads, "y": rng.normal(9, 1, 10)})
+        assert 'by="a"' in advice(sv.read_series(saved(table), "y"))
+
     def test_equal_blocks_without_a_count_or_a_clock_are_named(self, rng):
         table = pd.DataFrame({"a": np.repeat(["perus", "uusi"], 12), "y": rng.normal(9, 1, 24)})
         assert 'by="a"' in advice(sv.read_series(saved(table), "y"))
@@ -124,3 +129,16 @@ class TestDiaries:
         table[["real", "sim1", "sim2"]] = rng.normal(9, 1, (28, 3))
         runs = sv.read_runs(saved(table), real="real", by="hour", blocks="week")
         assert (runs.keys[0], runs.blocks[0]) == ("2024-03-04", "2024-W10")
+
+    def test_numbered_days_without_a_clock_are_answered_although_they_differ(self, log):
+        log["y"] += log.pv % 3 * 5
+        found = sv.read_series(saved(log[["pv", "y"]]), "y")
+        assert len(found.values) == 900
+        assert 'pool="pv"' in advice(found)
+
+    def test_a_row_with_a_time_of_its_own_is_no_summary(self, log):
+        # The mean of the others, 3.33, is the last value by a chance of about 1 in 300.
+        log["y"] = np.append(np.resize([0.11, 2.67, 7.21], 899), 3.33)
+        log["aika"] = log.pvm + " " + log.klo
+        assert "summaries" in advice(sv.read_series(saved(log[["y"]]), "y"))
+        assert sv.read_series(saved(log[["aika", "y"]]), "y").warnings == ()

@@ -57,7 +57,13 @@ def _splitting(history: History, factor: Factor, strata: IntArray | None) -> Div
         is_label = is_label and factor.is_even and found.explains(_MOST)
     if is_label and found.explains(_MUCH):
         return Division(found, _SPLITS, True)
-    if not (factor.is_planned or (is_label and numbers is None) or _differ_in_equal_parts(found)):
+    is_chosen = factor.is_equal and not factor.is_consecutive
+    if not (
+        factor.is_planned
+        or is_chosen
+        or (is_label and numbers is None)
+        or _differ_in_equal_parts(found)
+    ):
         return None
     # The p-values for a question and for a warning. Groups that count from 0 or 1 may be batches
     # or processors, and groups such as 5, 10 and 20 are settings even if noise hides their effect.
@@ -232,7 +238,7 @@ def _orderly(history: History, factor: Factor) -> Division | None:
     may_number_runs = _may_number_runs(history, factor) and factor.is_count
     is_numbered = may_number_runs and is_blocked and factor.counts.min() >= 5 and factor.is_balanced
     # Days have as many customers as chance brings, where settings have a number that was chosen.
-    may_be_days = factor.is_consecutive and len(factor) > 4 and not factor.is_balanced
+    may_be_days = factor.is_consecutive and len(factor) > 4 and not factor.is_even
     is_sure = found.explains(_MOST) and not (factor.is_week or may_be_days)
     is_likely = found.share > _MOST and found.p_value < 0.05
     if history.n_runs == 1 and factor.is_equal and len(factor) < 7:

@@ -7,6 +7,7 @@ import numpy as np
 from simverdict._spelling import option
 from simverdict._types import FloatArray
 from simverdict.tables.cells.contents import is_value
+from simverdict.tables.grid.kinds import kind
 from simverdict.tables.grid.table import Table
 from simverdict.tables.label_text import quoted
 from simverdict.tables.meaning.group_statistics import last_digit
@@ -47,6 +48,8 @@ def refuse_unlabelled_total(table: Table, columns: dict[int, FloatArray]) -> Non
 
 def warn_of_last_rows(table: Table, count: int) -> None:
     """Say that the last rows may be summaries, where the evidence is too weak to ask."""
+    if _ends_in_new_date(table):
+        return
     line = table.lines[-count]
     table.warn(
         f"from {table.line_word} {line} on, the values equal statistics of those above. If they "
@@ -54,6 +57,12 @@ def warn_of_last_rows(table: Table, count: int) -> None:
         code="summary_rows",
         option="last_line",
     )
+
+
+def _ends_in_new_date(table: Table) -> bool:
+    """A row with a date or a time stamp of its own is an observation."""
+    endings = (table.cells(c, [-2, -1]) for c in table.columns if kind(table.sample, c) == "date")
+    return any(last != above and is_value(last) for above, last in endings)
 
 
 def _ends_in_sum(values: FloatArray) -> bool:
