@@ -1,4 +1,4 @@
-"""The whole of ./reproduce in a fresh clone of the last commit, on two cores and on one."""
+"""The whole of ./reproduce in a fresh clone of the last commit, on two cores."""
 
 import os
 import subprocess
@@ -11,27 +11,33 @@ from pathlib import Path
 from benchmarks.timing import Measurement
 
 ROOT = Path(__file__).parents[1]
+_PROMISED_SECONDS = 600
 
 
 def workflow() -> Iterator[Measurement]:
-    two, one = _seconds(cores=2), _seconds(cores=1)
-    speed_up = one / two
-    work = "./reproduce on 2 cores"
-    yield Measurement(work, "On 1 core", "s", two, one, speed_up, speed_up, speed_up, at_least=1.7)
+    seconds, busy = _seconds()
+    work, share, cores = "./reproduce on 2 cores", seconds / _PROMISED_SECONDS, busy / seconds
+    yield Measurement(work, "Ten minutes", "s", seconds, _PROMISED_SECONDS, *[share] * 3, at_most=1)
+    yield Measurement(work, "Its processor time", "s", seconds, busy, *[cores] * 3, at_least=1.7)
 
 
-def _seconds(cores: int) -> float:
-    """Kernels are compiled on the clock; the environment is set up before it starts."""
+def _seconds() -> tuple[float, float]:
+    """By the clock, and of the processors. Compiling the kernels counts, and the set-up not."""
     with tempfile.TemporaryDirectory() as clone:
         run = partial(subprocess.run, cwd=clone, check=True)
         run(["git", "clone", "--quiet", ROOT, "."])
         run(["./reproduce", "--version"])
-        allowed = sorted(os.sched_getaffinity(0))[:cores]
-        start = time.perf_counter()
+        allowed = sorted(os.sched_getaffinity(0))[:2]
+        start, busy_before = time.perf_counter(), _busy_seconds()
         run(
-            ["./reproduce", "--cores", str(cores), "--quiet", "rules"],
+            ["./reproduce", "--cores", "2", "--quiet", "rules"],
             preexec_fn=partial(os.sched_setaffinity, 0, allowed),
         )
-        seconds = time.perf_counter() - start
+        seconds = time.perf_counter() - start, _busy_seconds() - busy_before
         run(["git", "--no-pager", "diff", "--exit-code", "--stat", "data/results"])
     return seconds
+
+
+def _busy_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
