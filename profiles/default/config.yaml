@@ -7,3 +7,6 @@ nolock: true
 scheduler: greedy
 show-failed-logs: true
 quiet: [host, reason]
+# Each finished job leaves a timer that wakes the scheduler once a span. At the default of one
+# second, those timers take a tenth of a core.
+max-jobs-per-timespan: 400/4s

@@ -93,4 +93,6 @@ def _read_fields(path: Path) -> pd.DataFrame:
 
 
 def _seconds(clock: pd.Series) -> pd.Series:
-    return pd.to_timedelta(clock).dt.total_seconds()
+    # Parsing is slow, and most times of day come many times.
+    codes, distinct = pd.factorize(clock)
+    return pd.Series(pd.to_timedelta(distinct).total_seconds()[codes], clock.index)
