@@ -102,8 +102,9 @@ def exact_test() -> Iterator[Measurement]:
     def statistic(first: FloatArray, *others: FloatArray, axis: int) -> FloatArray:
         return np.mean(first - np.mean(others, axis=0), axis=axis)
 
-    def ours() -> float:
-        return sv.validate(real, simulated, n_resamples=resamples, rng=1).pvalue
+    def ours(dependence: str = "auto") -> float:
+        options = {"n_resamples": resamples, "dependence": dependence, "rng": 1}
+        return sv.validate(real, simulated, **options).pvalue
 
     def theirs() -> float:
         options = {"permutation_type": "samples", "vectorized": True, "n_resamples": resamples}
@@ -115,6 +116,8 @@ def exact_test() -> Iterator[Measurement]:
 
     work = "Exact test, n = 10, s = 10, 9,999 resamples"
     yield race(work, "SciPy's permutation_test", ours, theirs, close, at_least=30)
+    work = 'The same with dependence="none"'
+    yield race(work, "SciPy's permutation_test", partial(ours, "none"), theirs, close, at_least=30)
 
 
 def command() -> Iterator[Measurement]:

@@ -185,10 +185,10 @@ def test_a_written_table_is_read_back_or_refused_as_ambiguous(
     try:
         runs = sv.read_runs(io.BytesIO(data), real=name)
     except sv.InputError as error:
-        if error.code not in ("ambiguous_decimal", "summary_row"):
+        if error.code not in ("ambiguous_decimal", "summary_row", "missing_value_code"):
             raise
         settled = sv.FileFormat(decimal=notation[0], last_line=text.count("\n"))
-        runs = sv.read_runs(io.BytesIO(data), real=name, file_format=settled)
+        runs = sv.read_runs(io.BytesIO(data), real=name, file_format=settled, missing="none")
     assert_array_equal(np.column_stack([runs.real, runs.simulated]), table)
 
 
