@@ -10,6 +10,7 @@ from simverdict._origin import Origin
 from simverdict._spelling import option
 from simverdict._types import FloatArray
 from simverdict.tables.assembly.logs import Log, LogRequest, Replication, read_log
+from simverdict.tables.formats.columns import release_memory
 from simverdict.tables.formats.file_format import FileFormat
 from simverdict.tables.formats.source import File, Source, open_sources
 from simverdict.tables.label_text import Codes, Names, as_codes, as_names
@@ -174,6 +175,7 @@ def read_series(
             option=clock,
         )
     logs = [read_log(source, file_format or FileFormat(), request) for source in _sources(file)]
+    release_memory()
     found = _joined(logs, has_times=bool(request.times))
     return found if request.by else found[""]
 

@@ -1,5 +1,6 @@
 """A column's cells. However a format holds them, they answer the same questions."""
 
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -136,3 +137,9 @@ def numbered(texts: Iterable[str]) -> tuple[list[str], IntArray]:
 def since_1970(moments: Any) -> FloatArray:
     """Dates and times, which have no offsets, in seconds."""
     return np.asarray(moments).astype("M8[us]").astype(np.int64) / 1e6
+
+
+def release_memory() -> None:
+    """Arrow keeps the memory of columns that are gone, where the analysis cannot use it."""
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.default_memory_pool().release_unused()
