@@ -157,6 +157,8 @@ def _split(
             include_columns=wanted,
             check_utf8=not block.isascii(),
         ),
+        # Arrow's own pool keeps what it has freed, which the analysis then cannot use.
+        memory_pool=pa.system_memory_pool(),
     )
     if table.num_rows != count:
         raise _Irregular

@@ -1,5 +1,6 @@
 """A column's cells. However a format holds them, they answer the same questions."""
 
+import ctypes
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
@@ -140,6 +141,7 @@ def since_1970(moments: Any) -> FloatArray:
 
 
 def release_memory() -> None:
-    """Arrow keeps the memory of columns that are gone, where the analysis cannot use it."""
-    if arrow := sys.modules.get("pyarrow"):
-        arrow.default_memory_pool().release_unused()
+    """Linux's C library holds on to a log's freed text, which would add to the analysis's peak."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # Only glibc has this function.
+            ctypes.CDLL(None).malloc_trim(0)
