@@ -21,13 +21,13 @@ from simverdict.cli.options import (
     OutputOptions,
     SeriesOptions,
     flag,
-    option,
+    offer,
 )
 from simverdict.cli.reading import series_from
 
 app = typer.Typer()
 
-_Threshold = Annotated[float, option(ANALYSIS, "T", "A value equal to it does not exceed it.")]
+_Threshold = Annotated[float, offer(ANALYSIS, "T", "A value equal to it does not exceed it.")]
 
 
 def _command(example: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -42,7 +42,7 @@ def mean(
     by: By = None,
     method: Annotated[
         str,
-        option(
+        offer(
             ANALYSIS,
             "NAME",
             "auto (default), batch_means, overlapping_batch_means, lugsail_batch_means or "
@@ -74,11 +74,11 @@ def exceedance(
     at_least: AtLeast = False,
     target: Annotated[
         float | None,
-        option(ANALYSIS, "SHARE", "A service level: is this share, such as 0.85, at or below T?"),
+        offer(ANALYSIS, "SHARE", "A service level: is this share, such as 0.85, at or below T?"),
     ] = None,
     method: Annotated[
         str,
-        option(
+        offer(
             ANALYSIS,
             "NAME",
             "auto (default), binary_bootstrap or batch_means. Across replications, auto or t.",
@@ -120,7 +120,7 @@ def quantile(
     data: SeriesOptions,
     by: By = None,
     quantile: Annotated[
-        float, option(ANALYSIS, "SHARE", "0.5 for the median. Default: 0.95, the 95th percentile.")
+        float, offer(ANALYSIS, "SHARE", "0.5 for the median. Default: 0.95, the 95th percentile.")
     ] = 0.95,
     estimate: EstimateOptions,
     half_width: HalfWidth = None,
@@ -144,11 +144,11 @@ def curve(
     by: By = None,
     thresholds: Annotated[
         list[float] | None,
-        option(ANALYSIS, "T", "Repeatable. Default: up to 15 of the values.", "--threshold"),
+        offer(ANALYSIS, "T", "Repeatable. Default: up to 15 of the values.", "--threshold"),
     ] = None,
     at_least: AtLeast = False,
     band: Annotated[
-        str, option(ANALYSIS, "KIND", "simultaneous (default) or pointwise.")
+        str, offer(ANALYSIS, "KIND", "simultaneous (default) or pointwise.")
     ] = "simultaneous",
     estimate: EstimateOptions,
     output: OutputOptions,
@@ -168,13 +168,13 @@ def curve(
 def compare(
     *,
     data: SeriesOptions,
-    by: Annotated[str, option(DATA, "COLUMN", "Names the scenarios.")],
+    by: Annotated[str, offer(DATA, "COLUMN", "Names the scenarios.")],
     baseline: Annotated[
-        str | None, option(ANALYSIS, "NAME", "The scenario to compare with. Default: the first.")
+        str | None, offer(ANALYSIS, "NAME", "The scenario to compare with. Default: the first.")
     ] = None,
     paired: Annotated[
         bool | None,
-        option(
+        offer(
             ANALYSIS,
             None,
             "Whether to pair replications by their label. Default: if all have the same labels.",
@@ -182,13 +182,13 @@ def compare(
         ),
     ] = None,
     threshold: Annotated[
-        float | None, option(ANALYSIS, "T", "Compare the shares above it, and not the means.")
+        float | None, offer(ANALYSIS, "T", "Compare the shares above it, and not the means.")
     ] = None,
     at_least: AtLeast = False,
     quantile: Annotated[
-        float | None, option(ANALYSIS, "SHARE", "Compare this quantile, such as 0.95, unpaired.")
+        float | None, offer(ANALYSIS, "SHARE", "Compare this quantile, such as 0.95, unpaired.")
     ] = None,
-    method: Annotated[str, option(ANALYSIS, "NAME", "auto (default) or t.")] = "auto",
+    method: Annotated[str, offer(ANALYSIS, "NAME", "auto (default) or t.")] = "auto",
     estimate: EstimateOptions,
     output: OutputOptions,
     formats: FormatOptions,
@@ -216,18 +216,16 @@ def chart(
     data: SeriesOptions,
     threshold: _Threshold,
     at_least: AtLeast = False,
-    subgroup_size: Annotated[int, option(ANALYSIS, "N", "The values in each point of the chart.")],
+    subgroup_size: Annotated[int, offer(ANALYSIS, "N", "The values in each point of the chart.")],
     baseline: Annotated[
-        int, option(ANALYSIS, "N", "The first N subgroups set the limits; the rest are judged.")
+        int, offer(ANALYSIS, "N", "The first N subgroups set the limits; the rest are judged.")
     ],
     false_alarm_rate: Annotated[
-        float, option(ANALYSIS, "RATE", "For each limit. Default: 0.005.")
+        float, offer(ANALYSIS, "RATE", "For each limit. Default: 0.005.")
     ] = 0.005,
-    method: Annotated[
-        str, option(ANALYSIS, "NAME", "auto (default) or binary_bootstrap.")
-    ] = "auto",
-    warmup: Annotated[int, option(ANALYSIS, "N", "Values to leave out before the baseline.")] = 0,
-    n_resamples: Annotated[int | None, option(ANALYSIS, "N", "For the bootstrap.")] = None,
+    method: Annotated[str, offer(ANALYSIS, "NAME", "auto (default) or binary_bootstrap.")] = "auto",
+    warmup: Annotated[int, offer(ANALYSIS, "N", "Values to leave out before the baseline.")] = 0,
+    n_resamples: Annotated[int | None, offer(ANALYSIS, "N", "For the bootstrap.")] = None,
     output: OutputOptions,
     fail_on_signal: Annotated[
         bool, flag(OUTPUT, "--fail-on-signal", "Exit with 1 if a subgroup is beyond a limit.")

@@ -6,14 +6,14 @@ from typing import Annotated
 
 from simverdict._messages import InputError
 from simverdict.cli.job import Settings
-from simverdict.cli.options import ANALYSIS, DATA, flag, option
+from simverdict.cli.options import ANALYSIS, DATA, flag, offer
 
 AtLeast = Annotated[bool, flag(ANALYSIS, "--at-least", "Count a value equal to T too.")]
 By = Annotated[
-    str | None, option(DATA, "COLUMN", "An answer for each scenario, setting or metric in it.")
+    str | None, offer(DATA, "COLUMN", "An answer for each scenario, setting or metric in it.")
 ]
 HalfWidth = Annotated[
-    float | None, option(ANALYSIS, "H", "Estimate the length or replications that it takes.")
+    float | None, offer(ANALYSIS, "H", "Estimate the length or replications that it takes.")
 ]
 
 
@@ -21,16 +21,16 @@ HalfWidth = Annotated[
 class EstimateOptions:
     """Which values count, for how much, and how sure the answer is to be."""
 
-    confidence_level: Annotated[float, option(ANALYSIS, "L", "Default: 0.95.")] = 0.95
+    confidence_level: Annotated[float, offer(ANALYSIS, "L", "Default: 0.95.")] = 0.95
     warmup: Annotated[
-        str, option(ANALYSIS, "N|auto|mser5", "Values to leave out at the start. Default: 0.")
+        str, offer(ANALYSIS, "N|auto|mser5", "Values to leave out at the start. Default: 0.")
     ] = "0"
     warmup_time: Annotated[
-        float | None, option(ANALYSIS, "TIME", "Leave out what comes before this time instead.")
+        float | None, offer(ANALYSIS, "TIME", "Leave out what comes before this time instead.")
     ] = None
     times: Annotated[
         str | None,
-        option(
+        offer(
             ANALYSIS,
             "COLUMN",
             "The clock of a log of changes: each value counts for as long as it held.",
@@ -38,7 +38,7 @@ class EstimateOptions:
         ),
     ] = None
     end_time: Annotated[
-        float | None, option(ANALYSIS, "TIME", "When such a run stopped. Default: its last row.")
+        float | None, offer(ANALYSIS, "TIME", "When such a run stopped. Default: its last row.")
     ] = None
 
     def settings(self) -> Settings:
@@ -52,8 +52,8 @@ class EstimateOptions:
 class MethodOptions:
     """What the classical methods for one run take."""
 
-    n_batches: Annotated[int | None, option(ANALYSIS, "N", "For batch means.")] = None
-    n_resamples: Annotated[int | None, option(ANALYSIS, "N", "For a bootstrap.")] = None
+    n_batches: Annotated[int | None, offer(ANALYSIS, "N", "For batch means.")] = None
+    n_resamples: Annotated[int | None, offer(ANALYSIS, "N", "For a bootstrap.")] = None
 
 
 def _warmup(text: str) -> int | str:

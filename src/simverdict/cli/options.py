@@ -12,8 +12,8 @@ FORMAT = "File format, where it is ambiguous"
 Many = list[str] | None
 
 
-def option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
-    """An option in one of the help's panels."""
+def offer(panel: str, metavar: str | None, text: str, *names: str) -> Any:
+    """Offer an option in one of the help's panels."""
     return typer.Option(
         *names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
     )
@@ -21,7 +21,7 @@ def option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
 
 def flag(panel: str, name: str, text: str) -> Any:
     """An option that takes no value."""
-    return option(panel, None, text, name)
+    return offer(panel, None, text, name)
 
 
 def argument(metavar: str, text: str) -> Any:
@@ -31,13 +31,13 @@ def argument(metavar: str, text: str) -> Any:
 
 _FILE_HELP = "Text such as CSV, gzip, a workbook or Parquet; - for stdin."
 _Where = Annotated[
-    Many, option(DATA, "TEST", "Keep the rows with node=1, wait>0 or the like. Repeatable.")
+    Many, offer(DATA, "TEST", "Keep the rows with node=1, wait>0 or the like. Repeatable.")
 ]
 _Pool = Annotated[
-    Many, option(DATA, "COLUMN", "Analyse all of its values together, unasked. Repeatable.")
+    Many, offer(DATA, "COLUMN", "Analyse all of its values together, unasked. Repeatable.")
 ]
 _Missing = Annotated[
-    Many, option(DATA, "CODE", "Leave out this code for no value, such as -9999. Repeatable.")
+    Many, offer(DATA, "CODE", "Leave out this code for no value, such as -9999. Repeatable.")
 ]
 _DropMissing = Annotated[bool, flag(DATA, "--drop-missing", "Leave out missing values.")]
 
@@ -51,27 +51,27 @@ class RunsOptions:
         str | None, argument("SIMULATED_FILE", "The model's output, if it has its own file.")
     ] = None
     real: Annotated[
-        list[str], option(DATA, "COLUMN", "The real values. Repeat it for several responses.")
+        list[str], offer(DATA, "COLUMN", "The real values. Repeat it for several responses.")
     ]
     simulated: Annotated[
         Many,
-        option(
+        offer(
             DATA, "COLUMN", "A replicate, or a pattern such as 'sim*'. Repeatable. Default: found."
         ),
     ] = None
-    run: Annotated[Many, option(DATA, "COLUMN", "The run key, such as a date. Repeatable.")] = None
+    run: Annotated[Many, offer(DATA, "COLUMN", "The run key, such as a date. Repeatable.")] = None
     simulated_run: Annotated[
-        Many, option(DATA, "COLUMN", "The run key's heading in the second file.")
+        Many, offer(DATA, "COLUMN", "The run key's heading in the second file.")
     ] = None
     replicate: Annotated[
-        str | None, option(DATA, "COLUMN", "Numbers the replicates; or 'rows' if each row is one.")
+        str | None, offer(DATA, "COLUMN", "Numbers the replicates; or 'rows' if each row is one.")
     ] = None
     value: Annotated[
-        Many, option(DATA, "COLUMN", "The values, if --real is a label of rows and not a column.")
+        Many, offer(DATA, "COLUMN", "The values, if --real is a label of rows and not a column.")
     ] = None
     summary: Annotated[
         Many,
-        option(
+        offer(
             DATA, "NAME", "For logs: mean, median, sum, max, quantile:0.9 or above:20. Repeatable."
         ),
     ] = None
@@ -95,15 +95,15 @@ class SeriesOptions:
     files: Annotated[list[str], argument("FILE...", f"{_FILE_HELP} Several are replications.")]
     column: Annotated[
         str | None,
-        option(DATA, "NAME", "The values: a column, or a difference as in 'end - start'."),
+        offer(DATA, "NAME", "The values: a column, or a difference as in 'end - start'."),
     ] = None
     where: _Where = None
     pool: _Pool = None
     replicate: Annotated[
         str | None,
-        option(DATA, "COLUMN", "Numbers the replications; 'rows' if each is one; or 'none'."),
+        offer(DATA, "COLUMN", "Numbers the replications; 'rows' if each is one; or 'none'."),
     ] = None
-    order_by: Annotated[Many, option(DATA, "COLUMN", "Sort the rows by this. Repeatable.")] = None
+    order_by: Annotated[Many, offer(DATA, "COLUMN", "Sort the rows by this. Repeatable.")] = None
     keep_order: Annotated[bool, flag(DATA, "--keep-order", "Take the rows as they stand.")] = False
     missing: _Missing = None
     drop_missing: _DropMissing = False
@@ -113,16 +113,16 @@ class SeriesOptions:
 class FormatOptions:
     """The attributes of ``FileFormat``: one value for every file, or one for each."""
 
-    sheet: Annotated[Many, option(FORMAT, "NAME", "A workbook's sheet, or its number.")] = None
-    encoding: Annotated[Many, option(FORMAT, "NAME", "A code page, such as cp1251.")] = None
-    delimiter: Annotated[Many, option(FORMAT, "CHAR", "A character, tab or space.")] = None
-    decimal: Annotated[Many, option(FORMAT, "MARK", "The decimal mark: . or ,")] = None
-    header_line: Annotated[Many, option(FORMAT, "N", "The line of headings; 0 for none.")] = None
-    last_line: Annotated[Many, option(FORMAT, "N", "The last line of data.")] = None
-    dates: Annotated[Many, option(FORMAT, "ORDER", "day-first or month-first.")] = None
-    durations: Annotated[Many, option(FORMAT, "FORM", "Whether 2:33 is m:s or h:m.")] = None
+    sheet: Annotated[Many, offer(FORMAT, "NAME", "A workbook's sheet, or its number.")] = None
+    encoding: Annotated[Many, offer(FORMAT, "NAME", "A code page, such as cp1251.")] = None
+    delimiter: Annotated[Many, offer(FORMAT, "CHAR", "A character, tab or space.")] = None
+    decimal: Annotated[Many, offer(FORMAT, "MARK", "The decimal mark: . or ,")] = None
+    header_line: Annotated[Many, offer(FORMAT, "N", "The line of headings; 0 for none.")] = None
+    last_line: Annotated[Many, offer(FORMAT, "N", "The last line of data.")] = None
+    dates: Annotated[Many, offer(FORMAT, "ORDER", "day-first or month-first.")] = None
+    durations: Annotated[Many, offer(FORMAT, "FORM", "Whether 2:33 is m:s or h:m.")] = None
     time_unit: Annotated[
-        Many, option(FORMAT, "UNIT", "Read 0:02:33 in seconds (default), minutes, hours or days.")
+        Many, offer(FORMAT, "UNIT", "Read 0:02:33 in seconds (default), minutes, hours or days.")
     ] = None
 
 
@@ -131,11 +131,11 @@ class OutputOptions:
     """What becomes of the result."""
 
     seed: Annotated[
-        int | None, option(OUTPUT, "N", "For a repeatable result. Default: drawn and printed.")
+        int | None, offer(OUTPUT, "N", "For a repeatable result. Default: drawn and printed.")
     ] = None
     json: Annotated[
         bool, flag(OUTPUT, "--json", "Print strict JSON; notes and the seed go to stderr.")
     ] = False
     report: Annotated[
-        Path | None, option(OUTPUT, "OUT.html", "Also write one self-contained page.")
+        Path | None, offer(OUTPUT, "OUT.html", "Also write one self-contained page.")
     ] = None

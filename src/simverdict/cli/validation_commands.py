@@ -19,7 +19,7 @@ from simverdict.cli.options import (
     OutputOptions,
     RunsOptions,
     flag,
-    option,
+    offer,
 )
 from simverdict.cli.reading import runs_from
 
@@ -29,10 +29,10 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 _Alpha = Annotated[
-    float, option(ANALYSIS, "A", "The accepted chance of rejecting a valid model. Default: 0.05.")
+    float, offer(ANALYSIS, "A", "The accepted chance of rejecting a valid model. Default: 0.05.")
 ]
 _Alternative = Annotated[
-    str | None, option(ANALYSIS, "SIDE", "two-sided, greater (real above model) or less.")
+    str | None, offer(ANALYSIS, "SIDE", "two-sided, greater (real above model) or less.")
 ]
 
 
@@ -41,11 +41,11 @@ class _Design:
     """How the runs relate to each other, and to the model's answers."""
 
     dependence: Annotated[
-        str, option(ANALYSIS, "auto|none", "Allow for errors that linger (default), or not.")
+        str, offer(ANALYSIS, "auto|none", "Allow for errors that linger (default), or not.")
     ] = "auto"
     blocks: Annotated[
         str | None,
-        option(
+        offer(
             ANALYSIS,
             "N|auto|week|month|COLUMN",
             "Gather runs that err alike: N at a time, by date or by a column such as the site. "
@@ -54,7 +54,7 @@ class _Design:
     ] = None
     by: Annotated[
         str | None,
-        option(ANALYSIS, "COLUMN", "Judge each segment: by a column, or hour, weekday or month."),
+        offer(ANALYSIS, "COLUMN", "Judge each segment: by a column, or hour, weekday or month."),
     ] = None
     unpaired: Annotated[
         bool, flag(ANALYSIS, "--unpaired", "No traces: real periods against replications.")
@@ -83,7 +83,7 @@ class _Design:
 class _Test:
     method: Annotated[
         str,
-        option(
+        offer(
             ANALYSIS,
             "NAME",
             "exact (default), bootstrap, regression, paired_t, pitman_morgan, correlation or "
@@ -93,7 +93,7 @@ class _Test:
     alpha: _Alpha = 0.05
     tolerance: Annotated[
         Many,
-        option(
+        offer(
             ANALYSIS,
             "D|P%",
             "The largest bias that does not matter, such as 0.5 or 10%. One for all responses, or "
@@ -101,17 +101,17 @@ class _Test:
         ),
     ] = None
     alternative: _Alternative = None
-    transform: Annotated[str | None, option(ANALYSIS, "log", "Test the logarithms.")] = None
+    transform: Annotated[str | None, offer(ANALYSIS, "log", "Test the logarithms.")] = None
     joint: Annotated[bool, flag(ANALYSIS, "--joint", "Test mean and spread together.")] = False
     statistic: Annotated[
-        str | None, option(ANALYSIS, "NAME", "T1 to T6, or a plain name. Default: mean_difference.")
+        str | None, offer(ANALYSIS, "NAME", "T1 to T6, or a plain name. Default: mean_difference.")
     ] = None
     n_resamples: Annotated[
-        int | None, option(ANALYSIS, "N", "For the exact test and the bootstrap.")
+        int | None, offer(ANALYSIS, "N", "For the exact test and the bootstrap.")
     ] = None
     scheme: Annotated[
         str | None,
-        option(
+        offer(
             ANALYSIS,
             "NAME",
             "The bootstrap's: paired, conditional, unconditional_runs or unconditional_table.",
@@ -164,15 +164,15 @@ def validate(
 @dataclass(frozen=True, kw_only=True)
 class _Aim:
     bias: Annotated[
-        float, option(ANALYSIS, "D", "The real minus simulated mean that must not go unnoticed.")
+        float, offer(ANALYSIS, "D", "The real minus simulated mean that must not go unnoticed.")
     ]
     power: Annotated[
-        float, option(ANALYSIS, "P", "The wanted chance of detecting it. Default: 0.8.")
+        float, offer(ANALYSIS, "P", "The wanted chance of detecting it. Default: 0.8.")
     ] = 0.8
     alpha: _Alpha = 0.05
     alternative: _Alternative = "two-sided"
-    n_runs: Annotated[int | None, option(ANALYSIS, "N", "Default: the pilot's.")] = None
-    n_replicates: Annotated[int | None, option(ANALYSIS, "N", "Default: the pilot's.")] = None
+    n_runs: Annotated[int | None, offer(ANALYSIS, "N", "Default: the pilot's.")] = None
+    n_replicates: Annotated[int | None, offer(ANALYSIS, "N", "Default: the pilot's.")] = None
 
 
 @app.command(cls=GroupedHelp, epilog="Example: simverdict plan days.csv --real real --bias 0.2")
