@@ -74,7 +74,7 @@ if BANK_DATA:
 use rule draw as draw_call_centre with:
     input:
         tables=BANK_TABLES,
-        code=code("engine.steps", "call_centre.figures"),
+        code=code("engine.drawing", "call_centre.figures"),
     output:
         figures=figures(
             "call_centre", "call_centre_verdicts", "call_centre_days", "call_centre_breakdown"

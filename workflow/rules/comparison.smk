@@ -17,7 +17,7 @@ use rule summarise as summarise_comparison with:
 use rule draw as draw_comparison with:
     input:
         tables=results("comparison"),
-        code=code("engine.steps", "comparison.figures"),
+        code=code("engine.drawing", "comparison.figures"),
     output:
         figures=figures("comparison", "comparison"),
     log:

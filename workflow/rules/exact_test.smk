@@ -24,7 +24,7 @@ use rule draw as draw_exact_test with:
     input:
         tables=results("exact_test_rates", "exact_test_power", "exact_test_bias")
         + published("kcb2001"),
-        code=code("engine.steps", "exact_test.figures"),
+        code=code("engine.drawing", "exact_test.figures"),
     output:
         figures=figures(
             "exact_test",

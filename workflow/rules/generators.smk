@@ -13,7 +13,7 @@ use rule summarise as summarise_generators with:
 use rule draw as draw_generators with:
     input:
         tables=rules.summarise_generators.output.tables,
-        code=code("engine.steps", "generators.figures"),
+        code=code("engine.drawing", "generators.figures"),
     output:
         figures=figures("generators", "generators"),
     log:

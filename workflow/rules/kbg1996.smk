@@ -20,7 +20,7 @@ use rule summarise as summarise_kbg1996 with:
 use rule draw as draw_kbg1996 with:
     input:
         tables=rules.summarise_kbg1996.output.tables,
-        code=code("engine.steps", "kbg1996.figures"),
+        code=code("engine.drawing", "kbg1996.figures"),
     output:
         figures=figures(
             "kbg1996",

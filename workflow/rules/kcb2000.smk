@@ -22,7 +22,7 @@ use rule summarise as summarise_kcb2000 with:
 use rule draw as draw_kcb2000 with:
     input:
         tables=rules.summarise_kcb2000.output.tables,
-        code=code("engine.steps", "kcb2000.figures"),
+        code=code("engine.drawing", "kcb2000.figures"),
     output:
         figures=figures(
             "kcb2000",

@@ -20,7 +20,7 @@ use rule summarise as summarise_kcb2001 with:
 use rule draw as draw_kcb2001 with:
     input:
         tables=rules.summarise_kcb2001.output.tables,
-        code=code("engine.steps", "kcb2001.figures"),
+        code=code("engine.drawing", "kcb2001.figures"),
     output:
         figures=figures("kcb2001", "kcb2001_power", "kcb2001_convergence"),
     log:

@@ -15,7 +15,7 @@ use rule summarise as summarise_kim with:
 use rule draw as draw_kim with:
     input:
         tables=rules.summarise_kim.output.tables + published("kim"),
-        code=code("engine.steps", "kim.figures"),
+        code=code("engine.drawing", "kim.figures"),
     output:
         figures=figures("kim", "kim_coverage", "kim_half_widths", "kim_batch_rules"),
     log:

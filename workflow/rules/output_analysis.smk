@@ -20,7 +20,7 @@ use rule summarise as summarise_output_analysis with:
 use rule draw as draw_output_analysis with:
     input:
         tables=rules.summarise_output_analysis.output.tables,
-        code=code("engine.steps", "output_analysis.figures"),
+        code=code("engine.drawing", "output_analysis.figures"),
     output:
         figures=figures("output_analysis", "output_warmup", "output_chart"),
     log:

@@ -20,7 +20,7 @@ use rule summarise as summarise_robustness with:
 use rule draw as draw_robustness with:
     input:
         tables=results("robustness_lingering"),
-        code=code("engine.steps", "robustness.figures"),
+        code=code("engine.drawing", "robustness.figures"),
     output:
         figures=figures("robustness", "robustness_coverage"),
     log:

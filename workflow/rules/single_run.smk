@@ -13,7 +13,7 @@ use rule summarise as summarise_single_run with:
 use rule draw as draw_single_run with:
     input:
         tables=rules.summarise_single_run.output.tables,
-        code=code("engine.steps", "single_run.figures"),
+        code=code("engine.drawing", "single_run.figures"),
     output:
         figures=figures(
             "single_run", "single_run_exceedance", "single_run_mean", "single_run_warnings"

@@ -13,7 +13,7 @@ use rule summarise as summarise_stopping with:
 use rule draw as draw_stopping with:
     input:
         tables=rules.summarise_stopping.output.tables,
-        code=code("engine.steps", "stopping.figures"),
+        code=code("engine.drawing", "stopping.figures"),
     output:
         figures=figures("stopping", "stopping"),
     log:

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from simverdict.studies.engine import steps
+from simverdict.studies.engine import drawing, steps
 
 
 def main() -> None:
@@ -17,7 +17,7 @@ def main() -> None:
         simulate.add_argument(option, type=int, required=True)
     simulate.add_argument("--output", type=Path, required=True)
 
-    for step in (steps.summarise, steps.draw):
+    for step in (steps.summarise, drawing.draw):
         command = commands.add_parser(step.__name__, help=step.__doc__)
         command.set_defaults(step=step)
         command.add_argument("study")

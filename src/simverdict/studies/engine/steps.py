@@ -33,14 +33,3 @@ def summarise(study: str, inputs: Sequence[Path], outputs: Sequence[Path]) -> No
     tables = module.summarise({**shards, **given})
     for path in outputs:
         files.write_table(tables[path.stem], path)
-
-
-def draw(study: str, inputs: Sequence[Path], outputs: Sequence[Path]) -> None:
-    """Turn result tables into the figures, which are named by the stems of ``outputs``."""
-    from simverdict.reporting.style import house_style
-
-    module = import_module(f"simverdict.studies.{study}.figures")
-    tables = files.read_tables(inputs)
-    with house_style():
-        for path in outputs:
-            files.write_figure(module.FIGURES[path.stem](tables), path)

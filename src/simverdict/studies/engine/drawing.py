@@ -1,0 +1,18 @@
+"""The last step of a study. It stands apart, so that a change of style reruns no simulation."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from simverdict.studies.engine import files
+
+
+def draw(study: str, inputs: Sequence[Path], outputs: Sequence[Path]) -> None:
+    """Turn result tables into the figures, which are named by the stems of ``outputs``."""
+    from simverdict.reporting.style import house_style
+
+    module = import_module(f"simverdict.studies.{study}.figures")
+    tables = files.read_tables(inputs)
+    with house_style():
+        for path in outputs:
+            files.write_figure(module.FIGURES[path.stem](tables), path)
